@@ -1,4 +1,4 @@
-"""The one error that scaling.py shows without a traceback."""
+"""The one error that the scripts show without a traceback."""
 
 
 class StudyError(Exception):
