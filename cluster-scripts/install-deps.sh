@@ -17,6 +17,8 @@ libraries_on_path() {
 
 install_debian_packages() {
   local packages=(build-essential pkg-config openmpi-bin libopenmpi-dev libhdf5-openmpi-dev libclang-dev python3-venv)
+  # For implicit runs on several ranks. MUMPS is slow on the reference BLAS that it would bring.
+  packages+=(libmumps-dev libopenblas0-pthread)
   local missing=() sudo=() package
   [ "$*" != --tests ] || packages+=(gfortran)
   # Only Debian has it under this name, and the tests skip the report's page without it.
@@ -45,6 +47,9 @@ check_other_system() {
     "  macOS:        brew install pkgconf open-mpi hdf5-mpi" \
     "  A cluster:    load its MPI, parallel HDF5 and LLVM modules" \
     "mpicc must be on the path, and so must h5pcc unless HDF5_DIR names HDF5's folder." \
+    "Implicit runs on several ranks also need MUMPS 5.3 or later, as a shared library for that MPI, and a fast BLAS." \
+    "  Fedora, RHEL: dnf install MUMPS-openmpi-devel openblas" \
+    "  Elsewhere:    load or build it, and name its folder in MUMPS_DIR" \
     "For one machine, 'cargo build --release --no-default-features' needs only the C compiler."
 }
 
