@@ -80,6 +80,23 @@ fn each_equation_gets_its_own_shift() {
 }
 
 #[test]
+fn threads_share_a_large_indefinite_matrix() {
+    let (side, level) = (150, 0.004);
+    let matrix = laplacian(side, 0.25);
+    let below = (0..100).filter(|k| mode(side, [k % 10 + 1, k / 10 + 1]).0 < level).count();
+    let modes: Vec<_> = (1..=17).map(|waves| mode(side, [waves, 1])).collect();
+    for threads in [1, 2, 5] {
+        let mut columns: Vec<f64> = modes.iter().flat_map(|(_, shape)| shape.clone()).collect();
+        let mut factors = Factors::on_one_rank(&matrix, threads).unwrap();
+        assert_eq!(factors.factor(&matrix, &vec![-level; side * side]), Ok(below));
+        factors.solve(&mut columns, modes.len()).unwrap();
+        for (column, (eigenvalue, shape)) in columns.chunks(side * side).zip(&modes) {
+            assert!(column.iter().zip(shape).all(|(x, b)| (x * (eigenvalue - level) - b).abs() < 1e-8));
+        }
+    }
+}
+
+#[test]
 fn threads_repeat_their_bits() {
     let matrix = laplacian(150, 0.0);
     let solution = || {

@@ -1,9 +1,10 @@
-//! The symmetric part of a matrix in its order of elimination, in the compressed columns that faer reads.
+//! A matrix in its order of elimination.
 
+use super::supernodes::Supernodes;
 use crate::matrix::Coupling;
 use crate::ordering::{inverse, nested_dissection};
-use crate::{BlockMatrix, Error, with_room, zeros};
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
+use crate::{BlockMatrix, Error, with_room};
+use faer::sparse::SymbolicSparseColMat;
 
 /// The blocks in their order of elimination.
 pub struct Order<'a> {
@@ -61,30 +62,28 @@ impl<'a> Order<'a> {
         self.matrix.neighbours(self.blocks[position]).iter().map(|&block| self.positions[block as usize])
     }
 
-    fn sorted_neighbours(&self, position: usize, keep: fn(&usize, &usize) -> bool) -> Vec<usize> {
-        let mut kept: Vec<usize> = self.neighbours(position).filter(|other| keep(other, &position)).collect();
-        kept.sort_unstable();
-        kept
-    }
-
-    /// The pattern above the diagonal, with whole diagonal blocks.
-    pub fn upper_pattern(&self) -> Result<SymbolicSparseColMat<usize>, Error> {
-        self.pattern(usize::le)
-    }
-
-    fn pattern(&self, keep: fn(&usize, &usize) -> bool) -> Result<SymbolicSparseColMat<usize>, Error> {
-        let size = |position: usize| self.matrix.equations(self.blocks[position]).len();
-        let (mut firsts, mut entry_count) = (vec![0], 0);
-        for position in 0..self.blocks.len() {
-            firsts.push(firsts[position] + size(position));
-            let height: usize = self.neighbours(position).filter(|other| keep(other, &position)).map(size).sum();
-            entry_count += height * size(position);
+    /// The first column of each position, and then the number of columns.
+    fn first_columns(&self) -> Vec<usize> {
+        let mut firsts = vec![0];
+        for (position, &block) in self.blocks.iter().enumerate() {
+            firsts.push(firsts[position] + self.matrix.equations(block).len());
         }
+        firsts
+    }
+
+    /// The pattern above the diagonal, with whole diagonal blocks, whose lower entries faer skips.
+    pub fn upper_pattern(&self) -> Result<SymbolicSparseColMat<usize>, Error> {
+        let firsts = self.first_columns();
+        let columns = |position: usize| firsts[position]..firsts[position + 1];
+        let rows_of = |position| self.neighbours(position).filter(move |&other| other <= position).flat_map(columns);
+        let positions = 0..self.blocks.len();
+        let entry_count = positions.clone().map(|position| rows_of(position).count() * columns(position).len()).sum();
         let (mut starts, mut rows) = (vec![0], with_room(entry_count)?);
-        for position in 0..self.blocks.len() {
-            let neighbours = self.sorted_neighbours(position, keep);
-            for _ in 0..size(position) {
-                neighbours.iter().for_each(|&other| rows.extend(firsts[other]..firsts[other + 1]));
+        for position in positions {
+            let mut sorted: Vec<usize> = rows_of(position).collect();
+            sorted.sort_unstable();
+            for _ in columns(position) {
+                rows.extend_from_slice(&sorted);
                 starts.push(rows.len());
             }
         }
@@ -92,47 +91,43 @@ impl<'a> Order<'a> {
     }
 }
 
-/// The lower triangle, with whole diagonal blocks, whose upper entries faer skips.
-pub struct Lower {
+/// Where each column of the factors starts from in the caller's matrix.
+pub struct Sources {
     /// The caller's equation for each column.
     pub equations: Vec<usize>,
-    pattern: SymbolicSparseColMat<usize>,
-    values: Vec<f64>,
-    /// For each column of blocks, its sources from the diagonal down.
-    couplings: Vec<Vec<Coupling>>,
+    /// For each column, the position of its block, and its place within that.
+    homes: Vec<(u32, u8)>,
+    /// For each position, its blocks with their first rows in the panel; the diagonal one leads. A block's columns
+    /// share their rows, so they are all in one supernode.
+    couplings: Vec<Vec<(usize, Coupling)>>,
 }
 
-impl Lower {
-    pub fn new(order: &Order) -> Result<Self, Error> {
-        let Order { matrix, blocks, .. } = order;
-        let pattern = order.pattern(usize::ge)?;
+impl Sources {
+    pub fn new(order: &Order, nodes: &Supernodes) -> Self {
+        let (Order { matrix, blocks, .. }, firsts) = (order, order.first_columns());
         let couplings_of = |position: usize| {
-            let below = order.sorted_neighbours(position, usize::ge);
-            below.into_iter().map(|other| matrix.coupling(blocks[other], blocks[position])).collect()
+            let node = nodes.owners[firsts[position]];
+            let mut below: Vec<usize> = order.neighbours(position).filter(|&other| other >= position).collect();
+            below.sort_unstable();
+            let coupling = |other: usize| matrix.coupling(blocks[other], blocks[position]);
+            below.into_iter().map(|other| (nodes.row_in_panel(node, firsts[other]), coupling(other))).collect()
         };
-        Ok(Self {
+        let homes_of = |at: usize| (0..firsts[at + 1] - firsts[at]).map(move |within| (at as u32, within as u8));
+        Self {
             equations: blocks.iter().flat_map(|&block| matrix.equations(block)).collect(),
-            values: zeros(pattern.row_idx().len())?,
+            homes: (0..blocks.len()).flat_map(homes_of).collect(),
             couplings: (0..blocks.len()).map(couplings_of).collect(),
-            pattern,
-        })
+        }
     }
 
-    /// ½(A + Aᵀ) + diag(`shift`).
-    pub fn gather(&mut self, matrix: &BlockMatrix, shift: &[f64]) -> SparseColMatRef<'_, usize, f64> {
-        let (mut at, mut column) = (0, 0);
-        for couplings in &self.couplings {
-            for within in 0..couplings[0].width {
-                let diagonal = at + within;
-                for coupling in couplings {
-                    let slots = &mut self.values[at..at + coupling.height];
-                    slots.iter_mut().zip(matrix.symmetric_column(coupling, within)).for_each(|(slot, new)| *slot = new);
-                    at += coupling.height;
-                }
-                self.values[diagonal] += shift[self.equations[column]];
-                column += 1;
-            }
+    /// Sets a column of a panel to that of ½(A + Aᵀ) + diag(`shift`).
+    pub fn gather(&self, matrix: &BlockMatrix, shift: &[f64], column: usize, values: &mut [f64]) {
+        let (position, within) = self.homes[column];
+        let (couplings, within) = (&self.couplings[position as usize], usize::from(within));
+        values.fill(0.0);
+        for (row, coupling) in couplings {
+            matrix.symmetric_column(coupling, within).zip(&mut values[*row..]).for_each(|(new, value)| *value = new);
         }
-        SparseColMatRef::new(self.pattern.as_ref(), &self.values)
+        values[couplings[0].0 + within] += shift[self.equations[column]];
     }
 }

@@ -1,40 +1,54 @@
 //! Forward and back substitution that reads the factors once each way, several of their columns at a time.
 
-use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
+use super::supernodes::Supernodes;
 use std::array::from_fn;
+use std::ops::Range;
 
 /// Partial sums of a dot product, which the compiler may not make by itself.
 const LANES: usize = 4;
 
-/// Solves in place for whole columns in the order of elimination. `front` is scratch, as long as one of them.
-pub fn solve(supernodes: &SymbolicSupernodalCholesky<usize>, values: &[f64], columns: &mut [f64], front: &mut [f64]) {
-    pulp::Arch::new().dispatch(Sweeps { supernodes, values, columns, front });
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Forward,
+    Backward,
 }
 
-struct Sweeps<'a> {
-    supernodes: &'a SymbolicSupernodalCholesky<usize>,
+/// Passes some supernodes over whole columns in the order of elimination. `front` is scratch, as long as a column.
+pub fn sweep(
+    nodes: &Supernodes,
+    values: &[f64],
+    range: &Range<usize>,
+    direction: Direction,
+    columns: &mut [f64],
+    front: &mut [f64],
+) {
+    pulp::Arch::new().dispatch(Sweep { nodes, values, range, direction, columns, front });
+}
+
+struct Sweep<'a> {
+    nodes: &'a Supernodes,
     values: &'a [f64],
+    range: &'a Range<usize>,
+    direction: Direction,
     columns: &'a mut [f64],
     front: &'a mut [f64],
 }
 
 // Everything below is inlined into this, to be compiled for each instruction set.
-impl pulp::WithSimd for Sweeps<'_> {
+impl pulp::WithSimd for Sweep<'_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
-        let Self { supernodes, values, columns, front } = self;
-        for supernode in 0..supernodes.n_supernodes() {
-            let panel = Panel::new(supernodes, values, supernode);
-            for x in columns.chunks_exact_mut(supernodes.nrows()) {
-                panel.forward(x, &mut front[..panel.height]);
-            }
-        }
-        for supernode in (0..supernodes.n_supernodes()).rev() {
-            let panel = Panel::new(supernodes, values, supernode);
-            for x in columns.chunks_exact_mut(supernodes.nrows()) {
-                panel.backward(x, &mut front[..panel.height]);
+        let Self { nodes, values, range, direction, columns, front } = self;
+        for step in 0..range.len() {
+            let node = if direction == Direction::Forward { range.start + step } else { range.end - 1 - step };
+            let panel = Panel::new(nodes, values, node);
+            for x in columns.chunks_exact_mut(nodes.owners.len()) {
+                match direction {
+                    Direction::Forward => panel.forward(x, &mut front[..panel.height]),
+                    Direction::Backward => panel.backward(x, &mut front[..panel.height]),
+                }
             }
         }
     }
@@ -51,12 +65,10 @@ struct Panel<'a> {
 
 impl<'a> Panel<'a> {
     #[inline(always)]
-    fn new(supernodes: &'a SymbolicSupernodalCholesky<usize>, values: &'a [f64], supernode: usize) -> Self {
-        let first = supernodes.supernode_begin()[supernode];
-        let width = supernodes.supernode_end()[supernode] - first;
-        let rows_below = supernodes.supernode(supernode).pattern();
-        let values = &values[supernodes.col_ptr_for_val()[supernode]..];
-        Self { first, width, height: width + rows_below.len(), rows_below, values }
+    fn new(nodes: &'a Supernodes, values: &'a [f64], node: usize) -> Self {
+        let (columns, rows_below) = (nodes.columns(node), nodes.rows_below(node));
+        let values = &values[nodes.values_of(&(node..node + 1))];
+        Self { first: columns.start, width: columns.len(), height: nodes.height(node), rows_below, values }
     }
 
     #[inline(always)]
