@@ -8,14 +8,17 @@ use crate::{BlockMatrix, Error, resize};
 use faer::dyn_stack::MemStack;
 use faer::linalg::cholesky::ldlt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::matmul;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-/// A panel is updated in strips of this many columns, and solved in strips of this many rows.
-const STRIP: usize = 128;
+/// A panel is updated in strips of columns and solved in strips of rows. Wide strips suit the dense kernels.
+const STRIP_WIDTHS: RangeInclusive<usize> = 96..=1024;
+/// Below this width, skipping the part above the diagonal saves less than a second product costs.
+const WIDTH_WORTH_A_TRIANGLE: usize = 64;
 /// A forest with fewer values is left to one thread.
 const VALUES_WORTH_SHARING: usize = 1 << 15;
 /// Bounds the recursion in a lopsided tree.
@@ -115,17 +118,20 @@ impl Elimination<'_> {
         let (height, width) = (self.nodes.height(node), self.nodes.columns(node).len());
         let (values, rest) = values.split_at_mut(before.len());
         let (finished, panel) = (Finished { values, offset: before.start }, &mut rest[..height * width]);
+        let strip_width = workers.strip_width(width);
         let update = |work: &mut Vec<f64>, (index, strip): (usize, &mut [f64])| {
-            let columns = index * STRIP..index * STRIP + strip.len() / height;
+            let columns = index * strip_width..index * strip_width + strip.len() / height;
             for (column, values) in self.nodes.columns(node).skip(columns.start).zip(strip.chunks_mut(height)) {
                 self.sources.gather(self.matrix, self.shift, column, values);
             }
             self.updates[node].iter().try_for_each(|update| self.subtract(update, finished, &columns, strip, work))
         };
         match &mut workers {
-            Workers::One(work) => panel.chunks_mut(STRIP * height).enumerate().try_for_each(|it| update(work, it))?,
+            Workers::One(work) => {
+                panel.chunks_mut(strip_width * height).enumerate().try_for_each(|it| update(work, it))?
+            }
             Workers::Pool { .. } => {
-                panel.par_chunks_mut(STRIP * height).enumerate().try_for_each_init(Vec::new, update)?
+                panel.par_chunks_mut(strip_width * height).enumerate().try_for_each_init(Vec::new, update)?
             }
         }
         factor_panel(MatMut::from_column_major_slice_mut(panel, height, width), &workers)
@@ -168,15 +174,16 @@ impl Elimination<'_> {
         if first.length == rows {
             let strip = MatMut::from_column_major_slice_mut(strip, strip_height, columns.len());
             let block = strip.submatrix_mut(first.target, first.target - columns.start, rows, width);
-            matmul(block, Accum::Add, left, right, -1.0, Par::Seq);
+            lower_product(block, Accum::Add, left, right, -1.0);
             return Ok(());
         }
-        matmul(MatMut::from_column_major_slice_mut(product, rows, width), Accum::Replace, left, right, 1.0, Par::Seq);
+        lower_product(MatMut::from_column_major_slice_mut(product, rows, width), Accum::Replace, left, right, 1.0);
         for (target, product) in targets.zip(product.chunks(rows)) {
             let column = &mut strip[(target - columns.start) * strip_height..][..strip_height];
-            for run in runs.clone() {
-                let changes = &product[run.source - first.source..][..run.length];
-                column[run.target..].iter_mut().zip(changes).for_each(|(value, change)| *value -= change);
+            for run in runs.clone().filter(|run| run.target + run.length > target) {
+                let above = target.saturating_sub(run.target);
+                let changes = &product[run.source - first.source..][above..run.length];
+                column[run.target + above..].iter_mut().zip(changes).for_each(|(value, change)| *value -= change);
             }
         }
         Ok(())
@@ -188,6 +195,29 @@ enum Workers<'a> {
     One(&'a mut Vec<f64>),
     /// It is idle if no other subtree is under way.
     Pool { is_idle: bool },
+}
+
+impl Workers<'_> {
+    fn strip_width(&self, whole: usize) -> usize {
+        let strips = match self {
+            Self::One(_) => 1,
+            // Two for each thread, since the strips differ in cost.
+            Self::Pool { .. } => 2 * rayon::current_num_threads(),
+        };
+        whole.div_ceil(strips).clamp(*STRIP_WIDTHS.start(), *STRIP_WIDTHS.end())
+    }
+}
+
+/// A scaled product that is right from the diagonal down.
+fn lower_product(result: MatMut<f64>, mode: Accum, left: MatRef<f64>, right: MatRef<f64>, scale: f64) {
+    let width = result.ncols();
+    if width < WIDTH_WORTH_A_TRIANGLE {
+        return matmul(result, mode, left, right, scale, Par::Seq);
+    }
+    let ((top, below), (left_top, left_below)) = (result.split_at_row_mut(width), left.split_at_row(width));
+    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+    triangular::matmul(top, lower, mode, left_top, full, right, full, scale, Par::Seq);
+    matmul(below, mode, left_below, right, scale, Par::Seq);
 }
 
 /// Gives the number of negative pivots. What is left above the diagonal has no meaning.
@@ -207,9 +237,9 @@ fn factor_panel(panel: MatMut<f64>, workers: &Workers) -> Result<usize, Error> {
             column.iter_mut().for_each(|value| *value *= inverse);
         }
     };
-    let mut strips = Vec::new();
+    let (mut strips, strip_width) = (Vec::new(), workers.strip_width(below.nrows()));
     while below.nrows() > 0 {
-        let rows = below.nrows().min(STRIP);
+        let rows = below.nrows().min(strip_width);
         let (strip, rest) = below.split_at_row_mut(rows);
         strips.push(strip);
         below = rest;
