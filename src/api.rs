@@ -121,7 +121,7 @@ impl Analysis {
         let comm = Comm::solo();
         let mut solver = Solver::new(whole.remove(0), Team { size: 1 }, &comm);
         while solver.clock.is_preloading {
-            let cycle = solver.begin_preload_cycle(&comm).and_then(|()| solver.end_preload_cycle(&comm));
+            let cycle = solver.begin_preload_cycle(&comm).and_then(|()| solver.end_preload_cycle(&comm, &mut drop));
             cycle.map_err(|failure| Error::Failed(run::with_cycle(&failure, &solver.clock)))?;
         }
         let (balance, hash) = Default::default();
@@ -151,10 +151,17 @@ impl Analysis {
     fn step_until(&mut self, has_arrived: impl Fn(&Self) -> bool) -> Result<(), Error> {
         self.failure.clone().map_or(Ok(()), Err)?;
         while !self.finished && !has_arrived(self) {
-            self.solver.advance(&self.comm);
+            if let Err(failure) = self.solver.proceed(&self.comm, &mut drop) {
+                return Err(self.fail(&failure));
+            }
             self.begin_cycle(has_arrived(self))?;
         }
         Ok(())
+    }
+
+    fn fail(&mut self, failure: &crate::solver::Failure) -> Error {
+        self.hash = self.solver.state_hash(&self.comm);
+        self.failure.insert(Error::Failed(run::with_cycle(failure, &self.solver.clock))).clone()
     }
 
     fn begin_cycle(&mut self, is_seen: bool) -> Result<(), Error> {
@@ -164,8 +171,7 @@ impl Analysis {
             self.hash = solver.state_hash(comm);
         }
         if let Err(failure) = solver.forces(comm) {
-            self.hash = solver.state_hash(comm);
-            return Err(self.failure.insert(Error::Failed(run::with_cycle(&failure, &solver.clock))).clone());
+            return Err(self.fail(&failure));
         }
         solver.accelerate(comm);
         // ENDENG is checked whenever glstat would be written.

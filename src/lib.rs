@@ -30,6 +30,7 @@ mod contact;
 mod deck;
 mod element;
 mod export;
+mod implicit;
 mod load;
 mod material;
 mod math;

@@ -40,12 +40,13 @@ try_package() {
   rm -rf "$CARGO_TARGET_DIR/package"
   # Installing it below verifies more than Cargo's own trial build.
   cargo package --workspace --no-verify --allow-dirty
-  for name in crumple crumple-partition; do
+  for name in crumple crumple-partition crumple-sparse; do
     mkdir "$scratch/$name"
     tar -xzf "$CARGO_TARGET_DIR/package/$name"-[0-9]*.crate -C "$scratch/$name" --strip-components 1
   done
   cargo install --path "$scratch/crumple" --root "$scratch/package" "${quickly[@]}" \
-    --config "patch.crates-io.crumple-partition.path='$scratch/crumple-partition'"
+    --config "patch.crates-io.crumple-partition.path='$scratch/crumple-partition'" \
+    --config "patch.crates-io.crumple-sparse.path='$scratch/crumple-sparse'"
   run_an_example "$scratch/package/bin/crumple"
 }
 

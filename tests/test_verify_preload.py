@@ -297,7 +297,6 @@ def test_a_file_of_displacements_gives_the_stresses(tmp_path):
 @pytest.mark.parametrize(
     ("add", "message"),
     [
-        (lambda deck, _: relax(deck, flag=5), "implicit relaxation (5)"),
         (lambda deck, _: relax(deck, flag=4), "IDRFLG"),
         (lambda deck, _: relax(deck, factor=1.1), "would feed the motion"),
         (lambda deck, _: relax(deck, flag=3), "DRPSET"),

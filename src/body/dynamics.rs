@@ -120,7 +120,7 @@ pub struct ActiveMechanism {
     /// The work done on the bodies by joint stiffness.
     pub spring_work: Account,
     /// The work of each prescribed motion, which is external work too.
-    drive_work: Vec<Account>,
+    pub(super) drive_work: Vec<Account>,
     pub(super) islands: Vec<Island>,
     /// The sums of the cycle's reduction.
     sums: Vec<i128>,
@@ -275,7 +275,7 @@ impl ActiveMechanism {
     }
 
     /// A weld carries the force on a node less what accelerates that node.
-    fn judge_welds(&mut self, clock: &Clock, ledger: &Ledger) {
+    pub fn judge_welds(&mut self, clock: &Clock, ledger: &Ledger) {
         let mut sums = self.sums[6 * self.model.bodies.len()..].iter().copied();
         for (weld, carried) in self.model.welds.iter().zip(&mut self.state.welds) {
             let (body, state) = (&self.model.bodies[weld.body], &self.state.bodies[weld.body]);

@@ -111,6 +111,14 @@ pub(super) struct Equation {
     pub drive: Option<usize>,
 }
 
+impl Equation {
+    /// One that holds still, where the bodies now stand.
+    pub fn of(link: Link, states: &[BodyState]) -> Self {
+        let row = link.row(poses(states, link.bodies, |state| state.pose));
+        Self { link, row, target: 0.0, impulse: 0.0, drive: None }
+    }
+}
+
 /// Bodies that links connect.
 #[derive(Default)]
 pub(super) struct Island {
@@ -149,13 +157,9 @@ impl Island {
     /// Adds the links to the equations, and corrects the bodies' momenta. With no `step` it corrects the rates alone.
     pub fn solve(&mut self, bodies: &[Body], states: &mut [BodyState], step: f64) {
         let Self { equations, system, values, .. } = self;
-        equations.extend(self.links.iter().filter(|link| states[link.bodies[1]].is_whole).map(|&link| Equation {
-            link,
-            row: link.row(poses(states, link.bodies, |state| state.pose)),
-            target: 0.0,
-            impulse: 0.0,
-            drive: None,
-        }));
+        equations.extend(
+            self.links.iter().filter(|link| states[link.bodies[1]].is_whole).map(|&link| Equation::of(link, states)),
+        );
         system.factor(equations.len(), |i, j| {
             equations[i].row.coupling(&equations[j].row, |body| Some((&bodies[body], states[body].pose)))
         });

@@ -4,14 +4,14 @@ use serde::{Deserialize, Serialize};
 
 use super::GROUND;
 use super::dynamics::BodyState;
-use super::link::{Equation, Link, Rule, poses};
+use super::link::{Equation, Link, Rule};
 use super::read::Draft;
 use crate::constraint::motion::{Path, Schedule, path};
 use crate::deck::{Block, Dimension, Id, Keyword};
 use crate::math::{Frame, Vec3};
 use crate::mesh::geometry::vector;
 use crate::mesh::{Catalog, LoadCurve};
-use crate::state::{Clock, Freedom};
+use crate::state::{Clock, Freedom, Increment};
 
 /// A prescribed motion.
 #[derive(Clone, Serialize, Deserialize)]
@@ -45,21 +45,27 @@ impl Drive {
         if self.freedom == Freedom::Translation { Rule::slide(axis) } else { Rule::turn(axis) }
     }
 
+    fn heading(&self, states: &[BodyState]) -> Vec3 {
+        if self.local { states[self.body].pose.frame.to_global(self.direction) } else { self.direction }
+    }
+
     pub fn add_equations(&self, index: usize, states: &[BodyState], clock: &Clock, equations: &mut Vec<Equation>) {
         let Some((kept, added)) = self.schedule.rate(clock) else { return };
-        let state = &states[self.body];
-        let direction = if self.local { state.pose.frame.to_global(self.direction) } else { self.direction };
-        let target = kept * state.before[self.freedom as usize].dot(direction) + added;
-        let axes = Frame::around(direction).axes().into_iter().zip([target, 0.0, 0.0]);
+        let target = kept * states[self.body].before[self.freedom as usize].dot(self.heading(states)) + added;
+        self.aim(index, states, target, equations);
+    }
+
+    /// The same for an implicit step from these states. The targets are then increments.
+    pub fn add_travel(&self, index: usize, states: &[BodyState], increment: &Increment, equations: &mut Vec<Equation>) {
+        let rate = increment.rate.at(increment.sites.body(self.body, self.freedom)).dot(self.heading(states));
+        self.schedule.travel(increment, Some(rate)).inspect(|&target| self.aim(index, states, target, equations));
+    }
+
+    fn aim(&self, index: usize, states: &[BodyState], target: f64, equations: &mut Vec<Equation>) {
+        let axes = Frame::around(self.heading(states)).axes().into_iter().zip([target, 0.0, 0.0]);
         equations.extend(axes.take(if self.locked { 3 } else { 1 }).map(|(axis, target)| {
             let link = Link { bodies: [GROUND, self.body], rule: self.rule(axis), joint: None };
-            Equation {
-                link,
-                row: link.row(poses(states, link.bodies, |state| state.pose)),
-                target,
-                impulse: 0.0,
-                drive: Some(index),
-            }
+            Equation { target, drive: Some(index), ..Equation::of(link, states) }
         }));
     }
 }

@@ -5,6 +5,7 @@
 
 mod assembly;
 mod dynamics;
+mod implicit;
 mod inertia;
 mod joint;
 mod link;

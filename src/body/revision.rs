@@ -7,7 +7,7 @@ use crate::state::NodeState;
 
 impl ActiveMechanism {
     /// The members of whole bodies that are chosen by node and body, each with its index among the members.
-    fn chosen(&self, is_chosen: impl Fn(Node, usize) -> bool) -> impl Iterator<Item = (usize, Node, usize)> {
+    pub(super) fn chosen(&self, is_chosen: impl Fn(Node, usize) -> bool) -> impl Iterator<Item = (usize, Node, usize)> {
         let members = self.model.members.iter().enumerate().map(|(at, &(node, body))| (at, node, body as usize));
         members.filter(move |&(_, node, body)| self.state.bodies[body].is_whole && is_chosen(node, body))
     }

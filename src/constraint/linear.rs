@@ -11,7 +11,7 @@ use super::support::{Supports, held_axes};
 use crate::deck::{Block, Card, Keyword, Space};
 use crate::math::{Ragged, Semidefinite, Vec3, clusters};
 use crate::mesh::{Catalog, Node, Plan, Shares, Split, distinct};
-use crate::state::{Clock, Freedom, Ledger, NodeState};
+use crate::state::{Clock, Equations, Freedom, Increment, Ledger, NodeState, Source};
 
 /// A node's velocity or spin along a vector. Once clustered, the node is a place in the cluster.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -146,6 +146,22 @@ impl Cluster {
                     Ledger::EXTERNAL_WORK,
                 );
             }
+        }
+    }
+
+    /// A fit's rates are those of the middle of the step, and its forces those of the end.
+    pub fn add_equations(&self, increment: &Increment, all: &mut Equations) {
+        let (node, time) = (|place: Node| self.nodes[place.at()].0, increment.midway().transient_time());
+        let [midway, end] = [0.5, 1.0].map(|share| {
+            let mut rows = Ragged::default();
+            let position = |place| increment.position(node(place), share);
+            self.ties.iter().for_each(|tie| tie.add_equations(position, time, &mut rows));
+            rows
+        });
+        let row =
+            |terms: &[Term]| Vec::from_iter(terms.iter().map(|own| (increment.sites.node(node(own.0), own.1), own.2)));
+        for equation in 0..end.offsets().len() - 1 {
+            all.push(&row(&end[equation]), -increment.along(&row(&midway[equation])), Source::Other);
         }
     }
 

@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::support::Supports;
 use crate::deck::{Block, Card, Dimension, Keyword};
-use crate::math::Vec3;
+use crate::math::{Frame, Vec3};
 use crate::mesh::{Catalog, LoadCurve, Node, Plan, Shares, Split};
-use crate::state::{Clock, Freedom, Ledger, Lifetime, NodeState};
+use crate::state::{Clock, Equations, Freedom, Increment, Ledger, Lifetime, NodeState, Source};
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 enum Quantity {
@@ -105,6 +105,40 @@ impl Schedule {
             Quantity::Displacement => (0.0, self.scale * (curve.reached(time + step) - curve.reached(time)) / step),
         })
     }
+
+    /// How far it goes in an implicit step, if it acts. `rate` is the mean over the step before, where that is known.
+    pub fn travel(&self, increment: &Increment, rate: Option<f64>) -> Option<f64> {
+        let (Increment { clock, from, earlier_step, .. }, Lifetime { birth, death, .. }) = (*increment, self.lifetime);
+        let Some(curve) = self.curve.in_phase(clock.is_preloading) else {
+            return (clock.is_preloading && self.lifetime.includes(clock)).then_some(0.0);
+        };
+        let to = clock.load_time();
+        let acts = if from == to || clock.load_lag != 0.0 {
+            self.lifetime.includes(clock)
+        } else {
+            birth < to && from < death
+        };
+        if !acts || increment.is_taken {
+            return acts.then_some(0.0);
+        }
+        // An arc may take the time below zero, where the motion is mirrored as the loads are.
+        let ages = [from, to].map(|time| if time < 0.0 { time } else { time.max(birth).min(death) - birth });
+        let mirrored =
+            |value: &dyn Fn(f64) -> f64| ages.map(|age| if age == 0.0 { 0.0 } else { age.signum() * value(age.abs()) });
+        let mean_speed = |[start, end]: [f64; 2]| {
+            (curve.integral(start) + 4.0 * curve.integral(0.5 * (start + end)) + curve.integral(end)) / 6.0
+        };
+        let [start, end] = match self.quantity {
+            Quantity::Displacement => mirrored(&|age| curve.reached(age)),
+            Quantity::Velocity => mirrored(&|age| curve.integral(age)),
+            Quantity::Acceleration => {
+                let earlier = self.scale * mean_speed([(ages[0] - earlier_step).max(0.0), ages[0]]);
+                let speed = self.scale * mean_speed(ages) + rate.map_or(0.0, |rate| rate - earlier);
+                return Some(speed * (ages[1] - ages[0]));
+            }
+        };
+        Some(self.scale * (end - start))
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -152,6 +186,34 @@ impl PrescribedMotion {
                     let change = (target - radius) * (1.0 / step) - free.across(axis);
                     ledger.kick(nodes, node, Freedom::Translation, change, Ledger::EXTERNAL_WORK);
                 }
+            }
+        }
+    }
+}
+
+impl PrescribedMotion {
+    pub fn add_equations(&self, increment: &Increment, equations: &mut Equations) {
+        for &node in &self.nodes {
+            let (first, targets) = match self.path {
+                Path::Along { freedom, direction, locked } => {
+                    let first = increment.sites.node(node, freedom);
+                    let rate = Some(increment.rate.at(first).dot(direction));
+                    let Some(travel) = self.schedule.travel(increment, rate) else { return };
+                    let axes = Frame::around(direction).axes().into_iter().zip([travel, 0.0, 0.0]);
+                    (first, Vec::from_iter(axes.take(if locked { 3 } else { 1 })))
+                }
+                Path::Around { axis, centre, locked } => {
+                    let Some(angle) = self.schedule.travel(increment, None) else { return };
+                    let radius = (increment.position(node, 0.0) - centre).across(axis);
+                    let (turned, across) = (radius.rotated(axis, angle), Frame::around(axis).y);
+                    let outward = turned.direction().unwrap_or(across);
+                    let axes = [axis.cross(outward), outward].map(|own| (own, own.dot(turned - radius)));
+                    let count = if locked || turned.direction().is_none() { 2 } else { 1 };
+                    (increment.sites.node(node, Freedom::Translation), axes[..count].to_vec())
+                }
+            };
+            for (direction, target) in targets {
+                equations.prescribe(&[(first, direction)], target, increment, Source::Motion);
             }
         }
     }

@@ -8,7 +8,7 @@ use super::Fixed;
 use crate::deck::{Block, Keyword};
 use crate::math::{Frame, Vec3};
 use crate::mesh::{Catalog, Node, Nodes, Plan, Shares, Split};
-use crate::state::{Clock, Freedom, Ledger, Lifetime, NodeState};
+use crate::state::{Clock, Equations, Freedom, Increment, Ledger, Lifetime, NodeState, Source};
 
 /// Nodes that are held in the same directions.
 #[derive(Clone, Serialize, Deserialize)]
@@ -50,6 +50,13 @@ impl Support {
         let motion = &mut nodes[self.freedom];
         for &node in &self.nodes {
             motion.set_velocity(node, self.fixed.free_part(motion.velocity(node)));
+        }
+    }
+
+    pub fn add_equations(&self, increment: &Increment, equations: &mut Equations) {
+        for &node in self.nodes.iter().filter(|_| self.lifetime.includes(&increment.midway())) {
+            let rows = self.fixed.0.iter().map(|&direction| [(increment.sites.node(node, self.freedom), direction)]);
+            rows.for_each(|row| equations.prescribe(&row, 0.0, increment, Source::Support));
         }
     }
 
@@ -107,9 +114,12 @@ impl Supports {
     pub fn read(&mut self, block: &mut Block, catalog: &Catalog) {
         block.heading();
         while let Some(card) = block.row(0) {
-            let nodes = catalog.node_or_set(&card, "NID", block.name() == "BOUNDARY_SPC_SET");
             let held =
                 [["DOFX", "DOFY", "DOFZ"], ["DOFRX", "DOFRY", "DOFRZ"]].map(|fields| fields.map(|f| card.flag(f)));
+            // Pre-processors leave such rows of zeros behind.
+            let is_empty = !card.is_given("NID") && held == [[false; 3]; 2];
+            let is_set = block.name() == "BOUNDARY_SPC_SET";
+            let nodes = if is_empty { Vec::new() } else { catalog.node_or_set(&card, "NID", is_set) };
             let lifetime = match block.has("BIRTH_DEATH") {
                 true => Lifetime::read(&block.card(1), ["BIRTH", "DEATH"]),
                 false => Lifetime::ALWAYS,

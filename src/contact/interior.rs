@@ -123,7 +123,7 @@ pub struct Interior {
     /// The strength of the gauges at each node, on every rank that holds it. The whole model leaves it empty.
     strengths: Vec<(Node, f64)>,
     /// In the whole model.
-    is_used: bool,
+    pub is_used: bool,
 }
 
 impl Interior {

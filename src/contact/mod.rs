@@ -16,6 +16,7 @@ mod friction;
 mod ghosts;
 mod grid;
 mod hinge;
+mod implicit;
 pub mod interior;
 mod law;
 mod multiplier;
@@ -36,6 +37,7 @@ mod watch;
 use serde::{Deserialize, Serialize};
 
 pub use coupling::{Contact, Coupling};
+pub use implicit::Recollection;
 pub use rank::{RankContact, Statistics};
 pub use survey::Survey;
 
@@ -108,6 +110,13 @@ struct Rules {
     foams: Vec<bool>,
 }
 
+impl Rules {
+    #[inline]
+    fn is_foam(&self, part: u32) -> bool {
+        self.foams.get(part as usize) == Some(&true)
+    }
+}
+
 impl Split for Interface {
     fn split(&self, plan: &mut Plan) -> Shares<Self> {
         let Self { id, report, .. } = *self;
@@ -128,6 +137,11 @@ impl Interface {
         let against = self.passes.iter().filter(|pass| pass.side != side || self.report.is_single);
         let met = against.flat_map(|pass| pass.segments.iter().chain(&pass.buried).flat_map(|own| pass.outline(own)));
         distinct(tracked.flat_map(|tracker| [tracker.node, tracker.mate]).chain(met))
+    }
+
+    /// Whether it is more than ties.
+    pub fn slides(&self) -> bool {
+        !self.passes.is_empty()
     }
 
     /// The nodes whose velocities its multipliers correct.

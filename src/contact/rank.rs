@@ -56,7 +56,9 @@ pub(super) struct ActivePass {
     tag: u32,
     interface: usize,
     /// Whether a user routine has left it on: in the last cycle, and in this.
-    is_on: [bool; 2],
+    pub is_on: [bool; 2],
+    /// As the deck asks, whatever the `rules` say in implicit steps.
+    pub has_multipliers: bool,
 }
 
 impl ActivePass {
@@ -75,7 +77,9 @@ pub struct RankContact {
     pub(super) dead: FxHashSet<u32>,
     pub(super) unknowns: Vec<Unknown>,
     margin: f64,
-    odometer: f64,
+    pub(super) odometer: f64,
+    /// A step may then take a node any distance.
+    pub(super) is_implicit: bool,
     /// How far a node may be beyond a segment's reach, and still be followed.
     look_back: f64,
     /// The reading at which the pairs are out of date.
@@ -110,6 +114,7 @@ impl RankContact {
                 tag: Memory::tag(Memory::CONTACT, MOST_PASSES * index + place),
                 interface: index,
                 is_on: [true; 2],
+                has_multipliers: matches!(interface.rules.law, Law::Multiplier),
             }));
         }
         passes.retain(|active| active.pass.typical_size.is_finite());
@@ -122,6 +127,7 @@ impl RankContact {
             dead: FxHashSet::default(),
             unknowns: Vec::new(),
             odometer: 0.0,
+            is_implicit: false,
             look_back: 0.0,
             expiry: f64::NEG_INFINITY,
             reference_step: scales.step,
@@ -146,9 +152,7 @@ impl RankContact {
         if self.is_empty() {
             return;
         }
-        if self.odometer + self.look_back > self.expiry {
-            self.search(comm, nodes);
-        }
+        self.search_if_due(comm, nodes);
         let reading =
             Reading { odometer: self.odometer, look_back: self.look_back, look_ahead: LOOK_AHEAD * self.margin };
         for ActivePass { pass, rules, pieces, work, muted, is_on, .. } in &mut self.passes {
@@ -256,7 +260,14 @@ impl RankContact {
         self.odometer += travel;
         // Only a quick node goes deep by its own momentum, and it keeps being followed as it slows down.
         let beyond = if deepest > 0.25 * self.margin { deepest } else { 0.0 };
-        self.look_back = (travel + beyond).min(LONGEST_LOOK_BACK * self.margin);
+        self.look_back =
+            (travel + beyond).min(if self.is_implicit { f64::INFINITY } else { LONGEST_LOOK_BACK * self.margin });
+    }
+
+    pub(super) fn search_if_due(&mut self, comm: &Comm, nodes: &mut NodeState) {
+        if self.odometer + self.look_back > self.expiry {
+            self.search(comm, nodes);
+        }
     }
 
     fn search(&mut self, comm: &Comm, nodes: &mut NodeState) {

@@ -27,7 +27,7 @@ pub(super) struct Trace {
     pub friction: Vec3,
     /// The deepest penetration under a force curve, or the last multiplier.
     pub carried: f64,
-    spring: Spring,
+    pub spring: Spring,
 }
 
 impl Trace {
@@ -214,7 +214,7 @@ impl Encounter<'_> {
     /// The size of a pair's element of foam, if it has one.
     #[inline]
     fn foam_size(&self, tracker: &Tracker, segment: &Segment) -> Option<f64> {
-        let is_foam = |part: u32| self.rules.foams.get(part as usize) == Some(&true);
+        let is_foam = |part: u32| self.rules.is_foam(part);
         let own = (is_foam(tracker.part) && tracker.size > 0.0).then_some(tracker.size);
         own.or(is_foam(segment.part).then_some(segment.size))
     }
@@ -250,8 +250,8 @@ impl Encounter<'_> {
 }
 
 #[derive(Clone, Copy)]
-struct Spring {
-    stiffness: f64,
+pub(super) struct Spring {
+    pub stiffness: f64,
     /// The most that is stable.
     stiffest: f64,
     /// The penetration beyond which it is that stiff.
@@ -266,6 +266,12 @@ impl Spring {
     fn barrier(self, depth: f64, stride: f64) -> [f64; 2] {
         let [now, next] = [depth, depth + stride.max(0.0)].map(|depth| (depth / self.soft_depth - 2.0).max(0.0));
         [self.stiffest * self.soft_depth * now * now * now, 3.0 * next * next]
+    }
+
+    /// Of a penalty's force against the depth.
+    pub fn slope(self, depth: f64, is_on_foam: bool) -> f64 {
+        let linear = if depth > self.soft_depth { self.stiffest } else { self.stiffness };
+        linear + if is_on_foam { self.stiffest * self.barrier(depth, 0.0)[1] } else { 0.0 }
     }
 
     fn softer(self, other: Self) -> Self {

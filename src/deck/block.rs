@@ -133,6 +133,12 @@ impl<'a> Block<'a> {
         self.more().then(|| self.card(layout))
     }
 
+    /// The next card, left for its reader to report on.
+    pub fn peek(&self, layout: usize) -> Card<'a> {
+        let line = self.peek_line().unwrap_or("");
+        Card::new(Origin { quiet: true, ..self.origin }, &self.layouts[layout], line, self.next_location())
+    }
+
     /// How many fields the next line has up to its last filled one; 0 if it is blank or missing.
     pub fn peek_fields(&self, layout: usize) -> usize {
         Fields::split(self.peek_line().unwrap_or(""), &self.layouts[layout], self.origin.format).filled()

@@ -71,6 +71,25 @@ impl Blocks {
         }
     }
 
+    /// A copy of some blocks that keeps its nodal forces. Its elements and their corners are numbered in order.
+    pub(super) fn apart(&self, blocks: Range<usize>, corners: usize) -> Self {
+        let slots = blocks.len() * lane_count();
+        let mut history = LaneBuffer::zeroed(slots, self.history.width());
+        history.copy_blocks(&self.history, blocks.start);
+        Self {
+            elements: (0..slots as u32).collect(),
+            connectivity: (0..(slots * corners) as u32).collect(),
+            node_count: slots * corners,
+            history,
+            stable_steps: LaneBuffer::zeroed(slots, 1),
+            loads: Some(LaneBuffer::zeroed(slots, 6 * corners)),
+            mass_roots: None,
+            headers: self.headers[blocks].iter().map(|own| Header { condemned: 0, newest: 0, ..*own }).collect(),
+            deleted: BTreeMap::new(),
+            ..*self
+        }
+    }
+
     /// The nodes of some blocks, which are all below `limit`.
     #[inline]
     pub(super) fn nodes(&self, blocks: Range<usize>, limit: usize) -> &[u32] {

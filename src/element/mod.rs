@@ -3,6 +3,7 @@
 mod additions;
 mod blocks;
 mod damping;
+mod drilling;
 mod equations;
 mod extras;
 pub mod hourglass;
@@ -20,6 +21,8 @@ pub mod section;
 mod shell;
 mod solid;
 mod sweep;
+mod tangent;
+mod trial;
 mod user;
 mod weld;
 
@@ -29,6 +32,8 @@ pub use points::{Place, PointStarts, Points, Stacking};
 pub use rank::{Phase, RankElements, SLICES};
 pub use solid::volume_change;
 pub use sweep::{Fault, Limits};
+pub use tangent::{Slope, Tangents};
+pub use trial::Histories;
 pub use weld::WeldReading;
 
 use crate::material::Material;

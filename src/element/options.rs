@@ -25,6 +25,11 @@ pub struct Options {
     pub shell_length: ShellLength,
     pub invariant_numbering: bool,
     pub second_order_rotation: bool,
+    /// The run has no explicit cycles, so rotary inertia need not be raised for them.
+    pub has_no_cycles: bool,
+    /// Strain increments are too large for a series.
+    #[serde(skip)]
+    pub has_long_steps: bool,
 }
 
 pub const CONTROL_BULK_VISCOSITY: Keyword = Keyword {

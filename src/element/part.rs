@@ -98,6 +98,23 @@ impl Library {
         Kinds { of_element: of_element.collect(), kinds }
     }
 
+    /// Decks often keep sections that nothing uses, so a formulation is refused only where an element has it.
+    pub fn check_formulations(&self, deck: &Deck, elements: &Elements) {
+        for (index, section) in self.sections.iter().enumerate() {
+            let Section::Shell(super::shell::ShellSection { unknown: Some((formulation, at)), .. }) = section else {
+                continue;
+            };
+            if elements.part.iter().any(|&part| self.parts[part as usize].section == index) {
+                deck.unsupported(*at, format!("field ELFORM: shell formulation {formulation}"));
+            } else {
+                deck.note(
+                    *at,
+                    format!("no element has this section, whose formulation {formulation} is not supported"),
+                );
+            }
+        }
+    }
+
     fn recipe<'a>(&'a self, part: u32, shape: Shape, material: &'a Material) -> Recipe<'a> {
         Recipe { material, hourglass: &self.parts[part as usize].hourglass, shape, options: &self.options }
     }

@@ -28,7 +28,7 @@ pub enum Phase {
 }
 
 pub(super) struct Group {
-    phase: Phase,
+    pub phase: Phase,
     pub kind: u32,
     pub blocks: Blocks,
 }
@@ -114,6 +114,10 @@ impl RankElements {
         }
     }
 
+    pub(super) fn forget_faults(&mut self) {
+        self.findings.iter_mut().for_each(|findings| findings.faults.clear());
+    }
+
     /// Takes the elements through the last step and adds their forces. The nodes are borrowed exclusively because the
     /// threads divide their sums among themselves.
     pub fn sweep(&mut self, phase: Phase, slices: [usize; 2], nodes: &mut NodeState, step: f64, limits: &Limits) {
@@ -136,7 +140,7 @@ impl RankElements {
             let batch = unsafe { Batch::new(&groups[group].blocks, range) };
             kinds.kinds[groups[group].kind as usize].sweep(batch, cycle, findings);
         });
-        for &element in findings.iter().flat_map(|findings| &findings.deleted) {
+        for &element in findings.iter().filter(|_| !limits.is_trial).flat_map(|findings| &findings.deleted) {
             let Place { group, slot } = self.places[element as usize];
             groups[group as usize].blocks.delete(slot as usize);
         }

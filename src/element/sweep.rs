@@ -44,6 +44,8 @@ pub struct Limits {
     /// Elements of these families are deleted when their step falls below `least_step`, or they turn inside out.
     pub eroding: Vec<Family>,
     pub least_step: f64,
+    /// An element that fails loses its force, but is not deleted yet.
+    pub is_trial: bool,
 }
 
 /// Consecutive blocks that one thread has to itself, with the sums at their nodes.
@@ -73,7 +75,7 @@ impl<F: Formulation<N>, const N: usize> Kernel for (&F, Sweep<'_, N>) {
     fn run<R: Real>(self) {
         let (formulation, Sweep { batch: Batch { blocks, range }, cycle, findings }) = self;
         let Cycle { nodes, step, limits, extras } = cycle;
-        let erodes = limits.eroding.contains(&blocks.family);
+        let erodes = !limits.is_trial && limits.eroding.contains(&blocks.family);
         let least_step = formulation.material().deletion_step().max(if erodes { limits.least_step } else { 0.0 });
         let deletion_step = if least_step > 0.0 { least_step / limits.step_scale } else { f64::NEG_INFINITY };
         let (width, own_width, all_lanes) = (blocks.history.width(), formulation.width(), (1u32 << R::LANES) - 1);

@@ -66,6 +66,21 @@ impl BodyLoad {
         }
     }
 
+    /// The same as forces on the nodes that this rank owns.
+    pub fn each_force(&self, nodes: &NodeState, clock: &Clock, mut visit: impl FnMut(Node, Vec3)) {
+        for field in &self.fields {
+            let (value, everything) = (field.value(clock), (0..nodes.count as u32).map(Node));
+            let listed = field.scope.iter().flat_map(|scope| &scope.nodes).copied();
+            let all = listed.chain(everything.take(if field.scope.is_none() { nodes.count } else { 0 }));
+            for node in all.filter(|node| nodes.owned[node.at()] && nodes.is_free(*node)) {
+                let mass = nodes.translation.inertia[node.at()];
+                if mass > 0.0 {
+                    visit(node, field.acceleration(value, nodes.position(node)) * (mass * nodes.weighed_share(node)));
+                }
+            }
+        }
+    }
+
     /// Each load's acceleration of a rigid body's centre, and its moment. `inertia` applies the body's tensor.
     pub fn on_body(
         &self,

@@ -24,9 +24,17 @@ struct MassDamping {
 }
 
 impl MassDamping {
+    fn strength(&self, clock: &Clock) -> f64 {
+        self.curve.as_ref().map_or(1.0, |curve| clock.value_of(curve, clock.time, 0.0))
+    }
+
+    fn acts_on_body(&self, parts: &[u32]) -> bool {
+        self.parts.as_ref().is_none_or(|(damped, _)| parts.first().is_some_and(|lead| damped.contains(lead)))
+    }
+
     /// The share of the mean velocity that is lost in this update, by direction.
     fn loss(&self, clock: &Clock) -> [[f64; 3]; 2] {
-        let strength = clock.span() * self.curve.as_ref().map_or(1.0, |curve| clock.value_of(curve, clock.time, 0.0));
+        let strength = clock.span() * self.strength(clock);
         self.factors.map(|factors| factors.to_array().map(|factor| strength * factor / (1.0 + 0.5 * strength * factor)))
     }
 }
@@ -85,10 +93,36 @@ impl Damping {
 
     /// The impulses on a rigid body of these parts, from its mean momentum and angular momentum.
     pub fn on_body(&self, parts: &[u32], momenta: [Vec3; 2], clock: &Clock) -> impl Iterator<Item = [Vec3; 2]> {
-        let applies = |damping: &&MassDamping| {
-            damping.parts.as_ref().is_none_or(|(damped, _)| parts.first().is_some_and(|lead| damped.contains(lead)))
-        };
-        self.by_mass.iter().filter(applies).map(move |damping| [0, 1].map(|i| drag(damping.loss(clock)[i], momenta[i])))
+        let acting = self.by_mass.iter().filter(|damping| damping.acts_on_body(parts));
+        acting.map(move |damping| [0, 1].map(|i| drag(damping.loss(clock)[i], momenta[i])))
+    }
+
+    /// Whether it is the same at all times.
+    pub fn is_steady(&self) -> bool {
+        self.by_mass.iter().all(|damping| damping.curve.is_none())
+    }
+
+    /// D in each direction, for a rigid body of these parts.
+    pub fn rates_on_body(&self, parts: &[u32], freedom: Freedom, clock: &Clock) -> Vec3 {
+        let acting = self.by_mass.iter().filter(|damping| damping.acts_on_body(parts));
+        acting.fold(Vec3::zero(), |sum, damping| sum + damping.factors[freedom as usize] * damping.strength(clock))
+    }
+
+    /// The columns of each tensor that resists the velocity of a free node which this rank owns.
+    pub fn dashpots(&self, nodes: &NodeState, clock: &Clock) -> Vec<(Node, Freedom, [Vec3; 3])> {
+        let of_absorber = |&(node, own): &(Node, [[f64; 3]; 3])| (node, Freedom::Translation, own.map(Vec3::from));
+        let mut all = Vec::from_iter(self.absorbers.iter().map(of_absorber));
+        for damping in &self.by_mass {
+            let damped = damping.parts.as_ref().map_or_else(|| nodes.owned_nodes().collect(), |own| own.1.clone());
+            for freedom in Freedom::BOTH {
+                let rates = (damping.factors[freedom as usize] * damping.strength(clock)).to_array();
+                let columns =
+                    |node: Node| [0, 1, 2].map(|i| Vec3::AXES[i] * (rates[i] * nodes[freedom].inertia[node.at()]));
+                all.extend(damped.iter().map(|&node| (node, freedom, columns(node))));
+            }
+        }
+        all.retain(|own| nodes.owned[own.0.at()] && nodes.is_free(own.0));
+        all
     }
 
     pub fn read_global(&mut self, block: &mut Block, catalog: &Catalog) {

@@ -16,6 +16,9 @@ use crate::state::Clock;
 pub fn strength(curve: &LoadCurve, birth: f64, clock: &Clock) -> f64 {
     const SAMPLES: u32 = 32;
     let at = |share: f64| clock.value_of(curve, clock.time - birth + share * clock.last_step, birth);
+    if clock.is_implicit {
+        return at(0.0);
+    }
     let [before, now, after] = [-0.5, 0.0, 0.5].map(at);
     if (before + after - 2.0 * now).abs() <= 1e-9 * (before.abs() + after.abs()) {
         return now;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::deck::{Block, Card, Dimension, Keyword};
 use crate::math::Vec3;
 use crate::mesh::{Catalog, Family, LoadCurve, Node, Plan, SetKind, Shares, Split};
-use crate::state::{Clock, Freedom, Ledger, NodeState};
+use crate::state::{Clock, Freedom, Ledger, NodeState, Patches, Sites};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Pressure {
@@ -36,6 +36,21 @@ impl Pressure {
             for (node, area) in corners.into_iter().zip(corner_areas(corners.map(|node| nodes.position(node)))) {
                 ledger.apply_load(nodes, node, Freedom::Translation, area * (-pressure * scale), Ledger::EXTERNAL_WORK);
             }
+        }
+    }
+
+    /// The areas are linear in each corner, so a difference of any size is their derivative.
+    pub fn stiffen(&self, nodes: &NodeState, clock: &Clock, sites: Sites, patches: &mut Patches) {
+        let pressure = super::strength(&self.curve, self.arrival, clock);
+        for &(corners, scale, _) in self.segments.iter().filter(|_| pressure != 0.0 && clock.time >= self.arrival) {
+            let position = corners.map(|node| nodes.position(node) - nodes.position(corners[0]));
+            let (areas, size) = (corner_areas(position), position[2].norm().max(f64::MIN_POSITIVE));
+            patches.push(&corners.map(|node| sites.node(node, Freedom::Translation)), |corner, axis| {
+                let mut moved = position;
+                moved[corner] += axis * size;
+                let after = corner_areas(moved);
+                [0, 1, 2, 3].map(|own| (after[own] - areas[own]) * (pressure * scale / size))
+            });
         }
     }
 

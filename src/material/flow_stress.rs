@@ -61,6 +61,16 @@ impl FlowStress {
         }
     }
 
+    /// Without the rate effect; of a table, the slowest curve.
+    pub fn at_rest(&self) -> Self {
+        Self::Static(match self {
+            Self::Static(own) | Self::CowperSymonds { hardening: own, .. } | Self::Scaled { hardening: own, .. } => {
+                own.clone()
+            }
+            Self::Table { curves, .. } => curves[0].clone(),
+        })
+    }
+
     #[inline(always)]
     pub fn depends_on_rate(&self) -> bool {
         !matches!(self, Self::Static(_))

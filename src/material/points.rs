@@ -2,7 +2,7 @@
 
 use super::general::General;
 use super::integrate::{PLASTIC_STRAIN, VARIABLES};
-use super::{Axes, Law, Material, Point, Quorum, Site};
+use super::{AnyLaw, Axes, Law, Material, Point, Quorum, Site};
 use crate::math::{Quaternion, Real, Sym3, Vec3};
 
 impl Material {
@@ -40,6 +40,33 @@ impl Material {
     /// How its cards give its axes, if it has any.
     pub fn axes(&self) -> Option<&Axes> {
         self.general()?.law.axes()
+    }
+
+    /// A fabric's stress follows from its element's first shape, and a cohesive point has none.
+    pub fn keeps_stress(&self) -> bool {
+        self.cohesive().is_none() && self.weave().is_none()
+    }
+
+    /// Leaves von Mises plasticity with its yield stress at rest.
+    pub fn drop_rate_effects(&mut self) {
+        match self {
+            Self::VonMises(law) => law.flow = law.flow.at_rest(),
+            Self::Eroding(eroding) => eroding.law.drop_rate_effects(),
+            Self::General(general) => {
+                if let AnyLaw::VonMises(law) = &mut general.law {
+                    law.flow = law.flow.at_rest();
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether it may depend on the strain rate even after that.
+    pub fn may_keep_rate_effects(&self) -> bool {
+        use AnyLaw::{Anisotropic, Elastic, ElasticPlasticThermal, VonMises};
+        let is_plain =
+            |law: &AnyLaw| matches!(law, Elastic(_) | VonMises(_) | Anisotropic(_) | ElasticPlasticThermal(_));
+        self.general().is_some_and(|general| !is_plain(&general.law))
     }
 
     /// Has each point add up its strain.

@@ -112,6 +112,12 @@ impl Accumulator {
         unsafe { std::slice::from_raw_parts_mut(self.cells.as_mut_ptr().cast(), self.cells.len()) }
     }
 
+    /// Empties the sums, and forgets any force that was refused.
+    pub fn clear(&mut self) {
+        self.sums_mut().fill([0; 4]);
+        self.first_overflow = u32::MAX.into();
+    }
+
     /// The first node at which [`add`](Self::add) has refused a force.
     pub fn overflow(&self) -> Option<usize> {
         Some(self.first_overflow.load(Relaxed)).filter(|&node| node != u32::MAX).map(|node| node as usize)

@@ -19,6 +19,14 @@ pub struct LaneBuffer {
 // SAFETY: only `claim` writes through a shared reference, and its caller rules out a race.
 unsafe impl Sync for LaneBuffer {}
 
+impl Clone for LaneBuffer {
+    fn clone(&self) -> Self {
+        let mut own = Self::zeroed(self.blocks * self.lanes, self.width);
+        own.copy_from(self);
+        own
+    }
+}
+
 impl LaneBuffer {
     pub fn zeroed(items: usize, width: usize) -> Self {
         let lanes = lane_count();
@@ -65,6 +73,21 @@ impl LaneBuffer {
     pub fn prefetch(&self, block: usize) {
         let values = self.width * self.lanes;
         prefetch(self.lines.as_ptr().cast::<f64>().wrapping_add(block * values), values);
+    }
+
+    /// From a buffer of the same width, whose first blocks are taken.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.copy_blocks(other, 0);
+    }
+
+    /// The same from a later block on.
+    pub fn copy_blocks(&mut self, other: &Self, first: usize) {
+        let values = self.width * self.lanes;
+        let source = &other.flat()[first * values..][..self.blocks * values];
+        // SAFETY: a line is its doubles and nothing else, and the borrow is exclusive.
+        let own =
+            unsafe { std::slice::from_raw_parts_mut(self.lines.as_mut_ptr().cast(), self.lines.len() * MAX_LANES) };
+        own[..source.len()].copy_from_slice(source);
     }
 
     pub fn set_item(&mut self, item: usize, values: &[f64]) {

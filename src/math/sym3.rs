@@ -69,6 +69,16 @@ impl<R: Real> Sym3<R> {
         Self::load(&values)
     }
 
+    /// By its series to the ninth power: within 0.02% for principal values up to a half.
+    #[inline(always)]
+    pub fn atanh(self) -> Self {
+        let (square, mut sum) = (self.times(self), Self::zero());
+        for power in [9.0, 7.0, 5.0, 3.0] {
+            sum = square.times(sum.plus_identity(R::splat(1.0 / power)));
+        }
+        self.times(sum) + self
+    }
+
     /// The tensor's columns, which are also its rows.
     #[inline(always)]
     pub fn columns(self) -> [Vec3<R>; 3] {

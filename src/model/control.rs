@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::deck::{Block, Dimension, Keyword, Space};
 use crate::element::Measure;
 use crate::element::options::{Options, ShellLength};
+use crate::implicit::controls::Implicit;
 use crate::math::Curve;
 use crate::mesh::Family;
 use crate::mesh::curves::Curves;
@@ -36,6 +37,15 @@ pub struct Controls {
     pub cpu_limit: Option<CpuLimit>,
     /// What comes before the transient, if anything does.
     pub preload: Option<crate::preload::Phase>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub implicit: Option<Implicit>,
+}
+
+impl Controls {
+    /// The end time, or that of a springback after it.
+    pub fn last_time(&self) -> f64 {
+        self.end_time + self.implicit.as_ref().map_or(0.0, Implicit::springback_time)
+    }
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -89,6 +99,7 @@ impl Default for Controls {
             eroding: Vec::new(),
             cpu_limit: None,
             preload: None,
+            implicit: None,
         }
     }
 }

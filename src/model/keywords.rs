@@ -9,6 +9,7 @@ use crate::constraint::{linear, motion, planes, support, wall};
 use crate::contact::{self, tie};
 use crate::deck::{Block, Card, Keyword};
 use crate::element::{self, hourglass, options, part};
+use crate::implicit::read as implicit;
 use crate::load::{body, damping, initial, nodal, pressure, thermal};
 use crate::material;
 use crate::mesh::{self, Catalog, Stage};
@@ -193,6 +194,9 @@ pub(super) fn table() -> Vec<Entry> {
         change(Conditions, &velocities::CHANGE_VELOCITY_RIGID_BODY, velocities::read),
         change(Conditions, &velocities::CHANGE_VELOCITY_GENERATION, velocities::read),
     ];
+    let of_implicit = |stage, keyword| read(stage, keyword, |b, d| d.implicit.read(b, &d.catalog));
+    table.extend([&implicit::GENERAL, &implicit::SOLUTION, &implicit::AUTO, &implicit::DYNAMICS, &implicit::SOLVER, &implicit::EIGENVALUE].map(|own| of_implicit(Controls, own)));
+    table.push(of_implicit(Conditions, &implicit::SEAMLESS));
     let of_heat = |keyword| read(Conditions, keyword, |b, d| d.heat.read(b, &d.catalog, d.controls.solution));
     table.extend([&heat::SOLVER, &heat::TIMESTEP, &heat::NONLINEAR].map(of_heat));
     table.extend([&heat_law::ISOTROPIC, &heat_law::TABULATED, &heat_law::CURVES, &heat_law::WELDING, &heat_law::USER].map(of_heat));

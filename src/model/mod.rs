@@ -8,6 +8,7 @@ mod database;
 mod extent;
 #[cfg(test)]
 mod fuzz;
+mod implicit;
 mod keywords;
 mod manual;
 mod mass;
@@ -154,6 +155,8 @@ pub struct Conditions {
     pub revision: Option<changes::Revision>,
     pub airbags: Vec<Airbag>,
     pub preload: Preload,
+    /// Those that join the rest when a springback starts.
+    pub springback_supports: Vec<Support>,
 }
 
 /// One rank's share of the model.
@@ -232,6 +235,7 @@ impl Model {
         ties.into_iter().for_each(|(rank, share)| shares[rank].ties = share);
 
         deal(whole.supports, &mut plan, &mut shares, |share| &mut share.supports);
+        deal(whole.springback_supports, &mut plan, &mut shares, |share| &mut share.springback_supports);
         deal(whole.motions, &mut plan, &mut shares, |share| &mut share.motions);
         deal(whole.walls, &mut plan, &mut shares, |share| &mut share.walls);
         deal(whole.limits, &mut plan, &mut shares, |share| &mut share.limits);

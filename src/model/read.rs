@@ -44,8 +44,9 @@ pub(super) struct Draft {
     pub user_contacts: user::Draft,
     pub preload: crate::preload::Draft,
     pub heat: thermal::Draft,
+    pub implicit: crate::implicit::read::Draft,
     measures: Vec<Measure>,
-    census: Census,
+    pub census: Census,
 }
 
 /// What came of reading a deck. The model must not be run if there are errors.
@@ -76,6 +77,8 @@ pub fn read_after(deck: &Deck, past: Option<Past>) -> Reading {
     let was_readable = !(blocks.is_empty() && deck.has_errors());
     blocks.sort_by_cached_key(|(entry, block)| reading_order(&table[*entry], block));
     let mut draft = Draft { changes: past.map(Changes::new).unwrap_or_default(), ..Draft::default() };
+    let is_relaxation = |entry: usize| table[entry].keyword.names == crate::preload::CONTROL_DYNAMIC_RELAXATION.names;
+    blocks.iter().filter(|own| is_relaxation(own.0)).for_each(|own| draft.preload.foresee(&own.1));
     let mut blocks = blocks.into_iter().peekable();
     for stage in Stage::ALL {
         while let Some((entry, mut block)) = blocks.next_if(|&(entry, _)| table[entry].stage == stage) {
@@ -132,7 +135,10 @@ impl Draft {
         catalog.finish_stage(stage, deck);
         match stage {
             Stage::Curves if plugin::is_any_loaded() => plugin::set_curves(catalog.curves.for_plugins()),
-            Stage::Controls => catalog.curves.end_time = controls.end_time,
+            Stage::Controls => {
+                self.prepare_implicit(deck);
+                self.catalog.curves.end_time = self.controls.end_time;
+            }
             Stage::Parts => {
                 parts.apply_listed_layers(deck, catalog);
                 parts.equations.assign(deck, &mut parts.library);
@@ -142,6 +148,7 @@ impl Draft {
             }
             Stage::Elements => {
                 parts.make_additions(deck, catalog);
+                parts.library.check_formulations(deck, &catalog.mesh.elements);
                 let usable = parts.usable(deck, catalog);
                 finish_elements(deck, catalog, &usable);
                 catalog.is_faceless =
@@ -320,6 +327,7 @@ impl Draft {
         self.finish_preload(deck);
         std::mem::take(&mut self.user_contacts).finish(deck, &mut self.conditions.interfaces);
         self.finish_heat(deck);
+        self.finish_implicit(deck);
         if Routine::is_offered(CONTROL_ROUTINE) {
             Routine::require(deck, deck.whole(), CONTROL_ROUTINE);
         }
@@ -329,6 +337,9 @@ impl Draft {
         conditions.body_load.finish(|node| bodies.body_of(node));
         conditions.history_nodes = distinct(std::mem::take(&mut conditions.history_nodes));
         bodies.start_motion(&mut mesh.nodes);
+        if controls.implicit.is_some() {
+            self.requests.histories.insert("impstat".into(), Interval::Every(0.0));
+        }
         self.requests.histories.entry("glstat".into()).or_insert(Interval::Every(controls.end_time / 200.0));
 
         let free =
@@ -347,7 +358,8 @@ impl Draft {
             .fold(controls.body_step, f64::min);
         let limit = controls.step_limit.iter().flat_map(|curve| &curve.points).map(|point| point.1).reduce(f64::max);
         let limit = controls.body_step.min(limit.filter(|_| census.time_step.is_infinite()).unwrap_or(f64::INFINITY));
-        if limit < census.time_step && controls.solution != Solution::Heat {
+        let is_explicit = controls.solution != Solution::Heat && !self.parts.library.options.has_no_cycles;
+        if limit < census.time_step && is_explicit {
             (census.time_step, census.controlling_element) = (limit, None);
         }
         let around = tie::Surroundings {

@@ -52,11 +52,11 @@ pub(super) fn cell_of(share: &Share, setup: &Setup, element: usize) -> Cell {
     }
 }
 
-fn real(name: &str, width: usize, values: Vec<f64>) -> Field {
+pub(super) fn real(name: &str, width: usize, values: Vec<f64>) -> Field {
     Field { name: name.into(), width, values: Values::Real(values) }
 }
 
-fn at_nodes(rows: &[u32], value: impl Fn(Node) -> Vec3) -> Vec<f64> {
+pub(super) fn at_nodes(rows: &[u32], value: impl Fn(Node) -> Vec3) -> Vec<f64> {
     Vec::from_iter(rows.iter().map(|&row| value(Node(row)).to_array())).into_flattened()
 }
 

@@ -6,6 +6,7 @@ pub mod fields;
 pub mod h5;
 pub mod histories;
 mod history_file;
+pub mod modes;
 pub mod parts;
 pub mod results;
 mod rounds;

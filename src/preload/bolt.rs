@@ -4,6 +4,8 @@
 //! in the step, would bring the traction on the section to the curve's elastically. It is as if the bolt were cut there
 //! and its ends overlapped by the turn of the nut, whose work comes from outside.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::by_rank;
@@ -11,10 +13,10 @@ use crate::deck::{Block, Card, Dimension, Keyword, Space};
 use crate::element::{INTERNAL_ENERGY, Library, PointStarts, RankElements};
 use crate::load::pressure::corner_areas;
 use crate::material::Elasticity;
-use crate::math::{Curve, Sym3, Vec3};
+use crate::math::{Curve, Frame, Sym3, Vec3};
 use crate::mesh::{Catalog, Family, Mesh, Phases, Plan, SetKind, Shares, Split};
 use crate::probe::section::Section;
-use crate::state::{Clock, Ledger, NodeState};
+use crate::state::{Clock, Freedom, Ledger, NodeState, Patches, Sites};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Bolt {
@@ -158,6 +160,37 @@ impl ActiveBolts {
                 history[INTERNAL_ENERGY] += work - 0.5 * volume * change.contract(strain);
                 ledger.book(Ledger::EXTERNAL_WORK, ledger.energy.count(work));
                 elements.restore(index, history, true);
+            }
+        }
+    }
+}
+
+impl ActiveBolts {
+    /// Takes from the elements' stiffness what the overlap makes up for.
+    pub fn stiffen(&self, (mesh, nodes): (&Mesh, &NodeState), clock: &Clock, sites: Sites, patches: &mut Patches) {
+        /// A little is left, for a bolt whose head nothing holds yet.
+        const SHARE: f64 = 0.9999;
+        for bolt in self.bolts.iter().filter(|bolt| bolt.acts(clock)) {
+            for &(element, elasticity) in &bolt.elements {
+                let (origin, mut gradients, mut volume) =
+                    (mesh.elements.nodes[element as usize][0], BTreeMap::new(), 0.0);
+                for face in mesh.elements.faces_of(element) {
+                    let places = face.nodes.map(|node| nodes.position(node) - nodes.position(origin));
+                    for ((node, place), area) in face.nodes.into_iter().zip(places).zip(corner_areas(places)) {
+                        volume += place.dot(area) / 3.0;
+                        *gradients.entry(node).or_insert(Vec3::zero()) += area;
+                    }
+                }
+                let moduli = [elasticity.constrained(), elasticity.shear, elasticity.shear];
+                let directions = Frame::around(bolt.normal).axes().into_iter().zip(moduli);
+                for (direction, modulus) in directions.take(if bolt.keeps_shear { 1 } else { 3 }) {
+                    let overlap = Sym3::symmetric_part(bolt.normal.to_array().map(|part| direction * part));
+                    let stress = elasticity.trial(Sym3::zero(), overlap).columns();
+                    let row = gradients.iter().map(|(&node, &gradient)| {
+                        (sites.node(node, Freedom::Translation), stress.map(|column| column.dot(gradient)).into())
+                    });
+                    patches.outer(&Vec::from_iter(row), -SHARE / (modulus * volume));
+                }
             }
         }
     }

@@ -14,10 +14,12 @@ pub use target::{DISPLACEMENTS, Target};
 use self::bolt::Bolt;
 use self::springback::Springback;
 use self::stress::Histories;
+use crate::constraint::support::{Support, Supports};
 use crate::deck::{Block, Card, Deck, Keyword, Location};
 use crate::element::Library;
-use crate::math::Vec3;
+use crate::math::{Frame, Vec3};
 use crate::mesh::{Catalog, Node, Phases, Plan, SetKind, Shares, Split, distinct};
+use crate::state::Lifetime;
 
 /// The phase before the transient.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -35,6 +37,10 @@ pub enum Method {
     /// The nodes are taken to a [`Target`] in equal steps.
     Geometry {
         steps: u64,
+    },
+    /// Static steps until this time.
+    Implicit {
+        end: f64,
     },
 }
 
@@ -86,6 +92,8 @@ pub struct Preload {
     pub bolts: Vec<Bolt>,
     pub histories: Histories,
     pub springback: Option<Springback>,
+    /// The nodes that an implicit preload leaves where they are.
+    pub idle: Vec<Support>,
 }
 
 impl Split for Preload {
@@ -101,6 +109,7 @@ impl Split for Preload {
         for &(node, spin) in &self.turning {
             plan.holders(node).for_each(|(rank, node)| shares[rank].turning.push((node, spin)));
         }
+        self.idle.iter().flat_map(|own| own.split(plan)).for_each(|(rank, own)| shares[rank].idle.push(own));
         self.target.split(plan).into_iter().for_each(|(rank, own)| shares[rank].target = own);
         self.histories.split(plan).into_iter().for_each(|(rank, own)| shares[rank].histories = own);
         self.bolts.iter().flat_map(|bolt| bolt.split(plan)).for_each(|(rank, own)| shares[rank].bolts.push(own));
@@ -122,7 +131,8 @@ pub const CONTROL_DYNAMIC_RELAXATION: Keyword = Keyword {
     cards: &["NRCYCK=250 DRTOL=0.001 DRFCTR=0.995 DRTERM@T TSSFDR ?IRELAL ~EDTTL=0.04 IDRFLG", "DRPSET", "NC=100 !NP"],
     about: "A damped phase before the transient, which IDRFLG 1 or a curve's SIDR asks for and -999 forbids. With -1 it \
             writes histories. 3 and -3 add the second card, with the parts that must come to rest. 2 adds the third, \
-            and moves the nodes to a file's displacements. 5 and 6 are refused.",
+            and moves the nodes to a file's displacements. 5 takes implicit static steps until DRTERM, and 6 does so \
+            with the parts of the second card alone.",
     ..Keyword::HONOURED
 };
 
@@ -135,6 +145,8 @@ pub struct Draft {
     phase: Phase,
     /// Whether the phase runs, unless that is left to the curves.
     is_wanted: Option<bool>,
+    /// IDRFLG, which the elements must know of before its card can be read.
+    foreseen: i64,
     at: Option<Location>,
     watched: Option<Watched>,
     /// Each with the velocity and the spin that it was given.
@@ -145,11 +157,20 @@ pub struct Draft {
 }
 
 impl Draft {
+    pub fn foresee(&mut self, block: &Block) {
+        self.foreseen = block.peek(0).integer("IDRFLG");
+    }
+
+    /// Whether there will be a phase of explicit cycles.
+    pub fn has_cycles(&self, catalog: &Catalog) -> bool {
+        matches!(self.foreseen, -3 | -1 | 1..=3) || self.foreseen == 0 && catalog.curves.ask_for_preload()
+    }
+
     pub fn control(&mut self, block: &mut Block, catalog: &Catalog, body_of: impl Fn(Node) -> Option<usize>) {
         let card = block.card(0);
         let (flag, mut method) = (card.integer("IDRFLG"), Method::Relaxation(relaxation(&card)));
         (self.at, self.watched) = (Some(card.location()), None);
-        self.is_wanted = (flag != 0).then_some(matches!(flag, -3 | -1 | 1..=3));
+        self.is_wanted = (flag != 0).then_some(matches!(flag, -3 | -1 | 1..=3 | 5 | 6));
         match flag {
             -999 | -1..=1 => {}
             2 => {
@@ -160,20 +181,20 @@ impl Draft {
                 }
                 method = Method::Geometry { steps: steps.max(1) as u64 };
             }
-            -3 | 3 => {
+            -3 | 3 | 6 => {
                 let nodes =
                     catalog.nodes_of(&catalog.elements_of(catalog.set(&block.required(1), "DRPSET", SetKind::Part)));
                 self.watched =
                     Some(Watched { bodies: distinct(nodes.iter().filter_map(|&node| body_of(node))), nodes });
             }
-            5 | 6 => {
-                card.unsupported(
-                    "IDRFLG",
-                    format!("implicit relaxation ({flag}); IDRFLG 1 asks for the explicit kind"),
-                );
-                block.skip_rest();
-            }
+            5 => {}
             _ => card.error("IDRFLG", "it must be -999, -3, -1, 0, 1, 2, 3, 5 or 6"),
+        }
+        if let (5 | 6, Method::Relaxation(own)) = (flag, method) {
+            method = Method::Implicit { end: own.end_time.unwrap_or(0.0) };
+        }
+        if flag == 6 {
+            card.substitute("IDRFLG", "the other parts are held still, in place of being left out");
         }
         let step_scale = (card.real("TSSFDR") != 0.0).then(|| card.positive("TSSFDR"));
         if step_scale > Some(1.0) {
@@ -194,7 +215,7 @@ impl Draft {
         step: f64,
         is_free: bool,
     ) -> (Option<Phase>, Preload) {
-        let Self { phase, is_wanted, at, watched, turning, mut bolts, states, springback } = self;
+        let Self { phase, is_wanted, at, watched, turning, mut bolts, states, springback, .. } = self;
         let mut phase = is_wanted.unwrap_or(catalog.curves.ask_for_preload()).then_some(phase);
         if let Some(Phase { method: Method::Relaxation(own), .. }) = &mut phase {
             (own.loaded_at, own.is_free) = (catalog.curves.loaded_at(), is_free);
@@ -207,6 +228,13 @@ impl Draft {
                 );
                 deck.error(at.unwrap_or(deck.whole()), message);
             }
+        }
+        let mut idle = Supports::default();
+        if let Some(Phase { method: Method::Implicit { end }, .. }) = &mut phase {
+            *end = [*end, catalog.curves.loaded_at(), 1.0].into_iter().find(|&time| time > 0.0).unwrap_or(1.0);
+            let is_idle = |node: &Node| watched.as_ref().is_some_and(|own| own.nodes.binary_search(node).is_err());
+            let nodes = Vec::from_iter(catalog.mesh.nodes.all().filter(is_idle));
+            idle.hold(&nodes, Frame::GLOBAL, [[true; 3]; 2], Lifetime::ALWAYS);
         }
         if phase.is_none() {
             library.drop_preloads_of_relaxation();
@@ -222,6 +250,7 @@ impl Draft {
             bolts,
             histories: states.finish(deck, catalog, library),
             springback: springback.finish(),
+            idle: idle.finish(),
         };
         (phase, preload)
     }

@@ -150,6 +150,6 @@ impl Draft {
 impl Library {
     fn has_stressless_points(&self, part: u32) -> bool {
         let material = self.materials.get(self.parts[part as usize].material);
-        material.is_some_and(|own| !super::stress::keeps_stress(own))
+        material.is_some_and(|own| !own.keeps_stress())
     }
 }

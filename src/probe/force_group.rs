@@ -46,7 +46,7 @@ impl ForceGroup {
     }
 
     /// This rank's terms of the forces, each with its node and that node's place.
-    fn terms(&self, scene: Scene) -> impl Iterator<Item = (Vec3, Node, usize)> {
+    pub fn terms(&self, scene: Scene) -> impl Iterator<Item = (Vec3, Node, usize)> {
         let Scene { share, nodes, elements, clock, .. } = scene;
         let inertial = self.nodes.iter().map(move |&(node, place)| {
             let motion = &nodes.translation;

@@ -10,6 +10,8 @@ struct Reaction {
     change: [Vec3; 2],
     /// Up to the middle of the last step.
     work: f64,
+    /// The force and the moment, after an implicit step.
+    given: Option<[Vec3; 2]>,
 }
 
 /// What one kind of constraint does to the nodes that this rank owns.
@@ -19,7 +21,7 @@ pub struct Reactions(Vec<Reaction>);
 impl Reactions {
     pub fn new(held: impl Iterator<Item = Node>, nodes: &NodeState) -> Self {
         let owned = distinct(held.filter(|node| nodes.owned[node.at()])).into_iter();
-        Self(owned.map(|node| Reaction { node, change: [Vec3::zero(); 2], work: 0.0 }).collect())
+        Self(owned.map(|node| Reaction { node, change: [Vec3::zero(); 2], work: 0.0, given: None }).collect())
     }
 
     /// Lets constraints act, and notes what they change.
@@ -27,6 +29,18 @@ impl Reactions {
         self.add_velocities(nodes, -1.0);
         constrain(nodes);
         self.add_velocities(nodes, 1.0);
+    }
+
+    /// Takes the forces and moments of an implicit step, or with `None` leaves them to the velocities again.
+    pub fn give(&mut self, loads: impl Fn(Node) -> Option<[Vec3; 2]>) {
+        self.0.iter_mut().for_each(|reaction| reaction.given = loads(reaction.node));
+    }
+
+    /// Adds the work of those on some displacements and rotations.
+    pub fn add_work(&mut self, motion: impl Fn(Node) -> [Vec3; 2]) {
+        for Reaction { node, work, given, .. } in &mut self.0 {
+            *work += given.iter().flatten().zip(motion(*node)).map(|(load, motion)| load.dot(motion)).sum::<f64>();
+        }
     }
 
     fn add_velocities(&mut self, nodes: &NodeState, sign: f64) {
@@ -41,7 +55,7 @@ impl Reactions {
     pub fn current(&self, nodes: &NodeState, clock: &Clock) -> impl Iterator<Item = (Node, [Vec3; 2], f64)> {
         self.0.iter().map(|reaction| {
             let loads = reaction.impulses(nodes).map(|impulse| impulse * (1.0 / clock.span()));
-            (reaction.node, loads, reaction.work_by(clock.elapsed_share(), nodes))
+            (reaction.node, reaction.given.unwrap_or(loads), reaction.work_by(clock.elapsed_share(), nodes))
         })
     }
 

@@ -6,7 +6,7 @@ use anyhow::Context;
 
 use super::lock::Lock;
 use super::{Error, links, signals};
-use crate::output::{dump, h5, histories};
+use crate::output::{dump, h5, histories, modes};
 
 pub const STATES: &str = "state.vtkhdf";
 pub const SUMMARY: &str = "summary.json";
@@ -22,7 +22,9 @@ pub fn lasting_names() -> impl Iterator<Item = &'static str> {
 pub fn is_result(name: &str) -> bool {
     let name = name.strip_suffix(".partial").or(name.strip_suffix(SUPERSEDED)).unwrap_or(name);
     let dump_number = name.strip_prefix("dump-").and_then(|rest| rest.strip_suffix(".h5"));
-    dump_number.is_some_and(|number| number.parse::<u32>().is_ok()) || lasting_names().any(|known| known == name)
+    dump_number.is_some_and(|number| number.parse::<u32>().is_ok())
+        || modes::is_name(name)
+        || lasting_names().any(|known| known == name)
 }
 
 /// Refuses a folder in which a file of the user's has one of the results' plainer names.

@@ -67,6 +67,8 @@ struct Outputs {
     journal: Journal,
     watch: Watch,
     of_preload: Option<Histories>,
+    /// A turn to or from implicit steps takes no time, and a time has one state.
+    last_state: Option<f64>,
 }
 
 impl Job<'_> {
@@ -104,8 +106,14 @@ impl Job<'_> {
         let journal = resumed.unwrap_or_default();
         (self.solver.timers, self.traffic) = (Timers::default(), Traffic::now());
         let of_preload = self.open_preload_histories(&journal)?;
-        let mut outputs =
-            Outputs { states, histories, of_preload, watch: Watch::new(&self, journal.cpu_seconds), journal };
+        let mut outputs = Outputs {
+            states,
+            histories,
+            of_preload,
+            watch: Watch::new(&self, journal.cpu_seconds),
+            journal,
+            last_state: None,
+        };
         let loop_started = Instant::now();
         let outcome = self.cycles(&mut outputs);
         self.log.end_progress();
@@ -153,9 +161,18 @@ impl Job<'_> {
             if let Err(failure) = self.solver.forces(comm) {
                 return self.fail(outputs, failure);
             }
+            if self.solver.implicit.is_some() {
+                if let Err(failure) = self.write_modes(&mut outputs.journal)? {
+                    return self.fail(outputs, failure);
+                }
+                if self.solver.clock.is_implicit {
+                    outputs.histories.restart_means(comm, &self.solver);
+                }
+            }
             self.solver.accelerate(comm);
             let all = std::mem::take(&mut write_all) || ending.is_some();
-            self.write_results(outputs, all, orders.has(Order::State))?;
+            let is_formed = self.solver.is_turning() && self.solver.clock.time >= self.solver.setup.controls.end_time;
+            self.write_results(outputs, all || is_formed, orders.has(Order::State))?;
             if orders.has(Order::Status) {
                 self.log.status(&self.solver.clock, self.settings.launched, outputs.histories.balance.error());
             }
@@ -167,7 +184,11 @@ impl Job<'_> {
             let verdict = self.solver.consult(comm);
             verdict.dumps.then(|| orders.add(Order::Dump));
             verdict.stops.then(|| orders.add(Order::Routine));
-            self.solver.advance(comm);
+            if let Err(failure) = self.solver.proceed(comm, &mut |remark| self.log.remark(remark, &mut outputs.journal))
+            {
+                self.dump(outputs, Occasion::Closing, orders)?;
+                return self.fail(outputs, failure);
+            }
             self.log.progress(&self.solver.clock, self.solver.timers.mark());
         }
     }
@@ -210,7 +231,8 @@ impl Job<'_> {
     }
 
     fn dump(&mut self, outputs: &mut Outputs, occasion: Occasion, orders: Orders) -> Result<()> {
-        let (began, Outputs { states, histories, journal, watch, of_preload }) = (self.solver.timers.mark(), outputs);
+        let (began, Outputs { states, histories, journal, watch, of_preload, .. }) =
+            (self.solver.timers.mark(), outputs);
         if let Some(own) = of_preload {
             own.make_durable(self.comm)?;
             journal.preload_histories = own.progress();
@@ -240,10 +262,10 @@ impl Job<'_> {
 
     /// Writes what is due, or `all` of it.
     fn write_results(&mut self, outputs: &mut Outputs, all: bool, extra_state: bool) -> Result<()> {
-        let (time, Outputs { states, histories, journal, watch, .. }) = (self.solver.clock.time, outputs);
+        let (time, Outputs { states, histories, journal, watch, last_state, .. }) = (self.solver.clock.time, outputs);
         let state_due = time >= journal.state_due;
-        let with_state = all || state_due || extra_state;
-        if !(with_state || histories.is_due(time)) {
+        let with_state = (all || state_due || extra_state) && last_state.is_none_or(|last| last < time);
+        if !(all || with_state || histories.is_due(&self.solver.clock)) {
             return Ok(());
         }
         let began = self.solver.timers.mark();
@@ -251,6 +273,7 @@ impl Job<'_> {
         histories.sample(self.comm, &self.solver, all)?;
         if with_state {
             append_state(self.comm, &self.solver, states)?;
+            *last_state = Some(time);
             histories.flush(self.comm)?;
         }
         if state_due {
@@ -292,7 +315,9 @@ impl Job<'_> {
     }
 
     fn fail(&mut self, outputs: &mut Outputs, failure: Failure) -> Result<(Ending, Option<String>)> {
-        append_state(self.comm, &self.solver, &mut outputs.states)?;
+        if outputs.last_state.is_none_or(|last| last < self.solver.clock.time) {
+            append_state(self.comm, &self.solver, &mut outputs.states)?;
+        }
         outputs.histories.flush(self.comm)?;
         Ok((Ending::Failed(failure), None))
     }

@@ -10,6 +10,7 @@ use anyhow::Context;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use crate::deck::{Finding, Severity};
+use crate::implicit::controls::Phases;
 use crate::model::Setup;
 use crate::state::Clock;
 
@@ -191,7 +192,13 @@ pub fn describe(setup: &Setup) -> String {
         ("elements", format!("{} ({})", census.elements, families.join(", "))),
         ("parts", format!("{}{bodies}", census.parts)),
         ("mass", format!("{:.6e}{added}", census.mass)),
-        ("time step", format!("{:.6e}{controlling}", census.time_step)),
+        (
+            "time step",
+            match &setup.controls.implicit {
+                Some(own) if matches!(own.phases, Phases::Always) => format!("{:.6e}, implicit", own.first_step),
+                _ => format!("{:.6e}{controlling}", census.time_step),
+            },
+        ),
         ("end time", format!("{:.6e}", setup.controls.end_time)),
     ];
     let overrides = setup.overrides.iter().map(|given| ("set", given.to_string()));

@@ -3,6 +3,7 @@
 mod changes;
 mod ending;
 mod folder;
+mod implicit;
 mod job;
 mod links;
 mod lock;

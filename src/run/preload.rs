@@ -48,12 +48,12 @@ impl Job<'_> {
         if orders.has(Order::Status) {
             self.log.say(&format!("Status: cycle {}, time {:.4e} of the preload", clock.cycle, clock.time));
         }
-        if let Some(own) = histories.as_mut().filter(|own| own.is_due(clock.time)) {
+        if let Some(own) = histories.as_mut().filter(|own| own.is_due(&clock)) {
             self.solver.centre_contact_work();
             own.sample(comm, &self.solver, false)?;
             self.solver.timers.charge(Activity::Output);
         }
-        let standing = self.solver.end_preload_cycle(comm);
+        let standing = self.solver.end_preload_cycle(comm, &mut |remark| self.log.remark(remark, journal));
         if standing.is_err() || !self.solver.clock.is_preloading {
             histories.take().map_or(Ok(()), |mut own| own.make_durable(comm))?;
         }

@@ -98,7 +98,8 @@ impl Balancer {
     /// Collective in some cycles. Gives the imbalance if a new split is due.
     fn due(&mut self, comm: &Comm, solver: &Solver, settings: &Settings) -> Option<f64> {
         let (clock, window) = (&solver.clock, if let Rebalance::Every(cycles) = self.mode { cycles } else { WINDOW });
-        if comm.size() == 1 || self.mode == Rebalance::Never || !clock.cycle.is_multiple_of(window) {
+        if comm.size() == 1 || self.mode == Rebalance::Never || clock.is_implicit || !clock.cycle.is_multiple_of(window)
+        {
             return None;
         }
         let now = busy(solver);

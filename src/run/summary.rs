@@ -67,6 +67,14 @@ impl Job<'_> {
             "energy_error": balance.error(),
             "added_mass": solver.added_mass,
             "preload": solver.preload.progress.outcome,
+            "implicit": solver.implicit.as_ref().map(|own| &own.progress).map(|own| json!({
+                "steps": own.steps,
+                "iterations": own.effort.iterations,
+                "reformations": own.effort.reformations,
+                "retries": own.effort.retries,
+                "load_time": solver.clock.load_time(),
+                "frequencies": own.frequencies,
+            })),
             "contact": {
                 "touches": count(|statistics| statistics.touches),
                 "touches_across_ranks": count(|statistics| statistics.touches_across_ranks),

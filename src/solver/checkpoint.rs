@@ -71,6 +71,8 @@ pub struct Globals {
     preload: super::preload::Progress,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     heat: Option<Progress>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    implicit: Option<super::implicit::Progress>,
 }
 
 /// A row for each of a rank's nodes or elements.
@@ -118,7 +120,15 @@ impl Solver {
                 .owned_nodes()
                 .map(move |own| hash_of_row(2, share.global_nodes[own.at()], &heat.node_row(own.at()), &mut bytes))
         });
-        packet.sums.push(of_nodes.into_iter().chain(of_elements).chain(of_heat).fold(0, i128::wrapping_add));
+        let of_implicit = self.implicit.iter().filter(|_| self.clock.is_implicit).flat_map(|implicit| {
+            let mut bytes = Vec::new();
+            nodes
+                .owned_nodes()
+                .map(move |own| hash_of_row(3, share.global_nodes[own.at()], &implicit.node_row(own), &mut bytes))
+        });
+        packet.sums.push(
+            of_nodes.into_iter().chain(of_elements).chain(of_heat).chain(of_implicit).fold(0, i128::wrapping_add),
+        );
         comm.reduce(&mut packet);
         format!("{:032x}", packet.sums[0])
     }
@@ -128,6 +138,10 @@ impl Solver {
         let mut memory = Memory::default();
         self.contact.save(&mut memory);
         self.probes.save(&mut memory);
+        self.implicit
+            .iter()
+            .filter(|_| self.clock.is_implicit)
+            .for_each(|own| own.save_nodes(&self.nodes, &mut memory));
         self.heat.iter().for_each(|heat| heat.save(comm, &self.share, &mut memory));
         self.entities.iter().for_each(|entity| entity.save(&mut memory));
         self.walls.iter().for_each(|wall| wall.save(&mut memory));
@@ -164,6 +178,7 @@ impl Solver {
                 airbags: self.airbags.save(),
                 preload: self.preload.progress,
                 heat: self.heat.as_ref().map(|heat| heat.progress.clone()),
+                implicit: self.implicit.as_ref().map(|own| own.save()),
             },
             rows,
         )
@@ -172,7 +187,10 @@ impl Solver {
     /// Collective. The rows are those of all the nodes that this rank holds.
     pub fn restore(&mut self, comm: &Comm, globals: &Globals, rows: &Rows) -> Result<()> {
         comm.agree(self.restore_rows(globals, rows))?;
-        self.clock = Clock { end_time: self.clock.end_time, ..globals.clock };
+        self.clock = Clock { end_time: self.clock.end_time + globals.clock.load_lag, ..globals.clock };
+        let has_steps = self.implicit.is_some() || !self.clock.is_implicit;
+        ensure!(has_steps, "the dump is of an implicit step, and the model has no implicit controls");
+        self.suit_steps();
         self.ledger.restore(&globals.ledger, comm);
         (self.stable_step, self.limit_reached) = (globals.stable_step.unwrap_or(f64::INFINITY), globals.limit_reached);
         self.mechanism.state = globals.mechanism.clone();
@@ -213,6 +231,7 @@ impl Solver {
         }
         let memory = Memory::from_rows((0..self.nodes.count).map(|node| &rows.memory[node])).context(MISMATCH)?;
         self.contact.restore(&memory);
+        self.implicit.iter_mut().zip(&globals.implicit).for_each(|(own, progress)| own.restore(progress, &memory));
         if let Some(heat) = &mut self.heat {
             heat.restore(&self.share, &memory, globals.heat.as_ref(), globals.clock.time);
             self.dissipation = Some(Dissipation::new(heat, &self.share, &self.elements));

@@ -50,6 +50,8 @@ pub struct Energies {
     /// Lost to mass damping and absorbing boundaries.
     pub damping: f64,
     pub external_work: f64,
+    /// After implicit steps, what an error is held against at the least. Statics can strain a body with no net work.
+    pub scale: f64,
 }
 
 impl Energies {
@@ -270,7 +272,14 @@ impl Solver {
         let applied = totals.energy(Ledger::EXTERNAL_WORK) + matter.whole.preload + matter.eroded.preload;
         let entities = self.entities.iter().map(|entity| entity.energy(&totals));
         let without_search = entities.chain(self.interior.iter().map(|interior| interior.energy(&totals)));
+        let of_steps = self.implicit.as_ref().filter(|_| self.clock.is_implicit).map(|own| own.progress.energy_scale);
+        // Below a strain of about 1e-7, energy is rounding.
+        let least = 1e-14
+            * self.setup.scales.mass
+            * self.setup.scales.speed.powi(2)
+            * f64::from(self.setup.census.springs < self.setup.census.elements);
         Energies {
+            scale: of_steps.map_or(0.0, |own| own.max(matter.whole.internal.abs()).max(least)),
             matter,
             contact: self.contact.energy(&totals) + without_search.sum::<f64>(),
             damping: 0.0 - totals.energy(Ledger::DAMPING_WORK),

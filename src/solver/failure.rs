@@ -27,13 +27,17 @@ pub enum Failure {
     /// With how far it has come.
     NotRelaxed(String),
     Heat(String),
+    NotConverged(String),
+    Matrix(String),
 }
 
 impl std::fmt::Display for Failure {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         const WILD: &str = "is NaN or beyond any physical size";
         match self {
-            Self::Routine((_, fault)) | Self::Heat(fault) => f.write_str(fault),
+            Self::Routine((_, fault)) | Self::Heat(fault) | Self::NotConverged(fault) | Self::Matrix(fault) => {
+                f.write_str(fault)
+            }
             Self::NegativeVolume(element) => write!(f, "negative volume in {element}"),
             Self::ElementForce(element) => write!(f, "the force of {element} {WILD}"),
             Self::StrainLimit(element) => write!(f, "the strain of {element} is beyond its material's EMAX or EMIN"),
@@ -52,7 +56,7 @@ impl Solver {
         ElementName::of(element as usize, &self.share.mesh, &self.setup.library)
     }
 
-    fn own_failures(&self) -> impl Iterator<Item = Failure> {
+    pub(super) fn own_failures(&self) -> impl Iterator<Item = Failure> {
         let elements = self.elements.faults().map(|(fault, element)| match fault {
             Fault::Inverted => Failure::NegativeVolume(self.name(element)),
             Fault::StrainLimit => Failure::StrainLimit(self.name(element)),

@@ -19,8 +19,11 @@ impl Solver {
     pub(super) fn conduct(&mut self, comm: &Comm) -> Result<(), Failure> {
         let (is_coupled, clock) = (!self.is_heat_alone(), self.clock);
         let Some(heat) = &mut self.heat else { return Ok(()) };
-        let finest =
-            if is_coupled { clock.last_step.max(f64::from(clock.cycle == 0) * self.setup.scales.step) } else { 0.0 };
+        let finest = if is_coupled && !clock.is_implicit {
+            clock.last_step.max(f64::from(clock.cycle == 0) * self.setup.scales.step)
+        } else {
+            0.0
+        };
         let (mut outcome, end) = (Ok(()), if clock.is_preloading { 0.0 } else { clock.end_time });
         while outcome.is_ok() && heat.progress.times[1] <= clock.time && heat.progress.times[1] < end {
             if is_coupled {

@@ -16,6 +16,7 @@ mod erosion;
 mod failure;
 mod halo;
 mod heat;
+mod implicit;
 mod multipliers;
 mod nodal_means;
 mod preload;
@@ -29,11 +30,13 @@ mod timers;
 pub use checkpoint::{Globals, Rows};
 pub use energy::Energies;
 pub use failure::Failure;
+pub use implicit::{Listener, Mode, Remark};
 pub use preload::Standing;
 pub use timers::{Activity, Timers};
 
 use self::erosion::Erosion;
 use self::halo::Halo;
+use self::implicit::ActiveImplicit;
 use self::nodal_means::NodalMeans;
 use self::probing::ActiveProbes;
 use self::steering::Steering;
@@ -74,6 +77,7 @@ pub struct Solver {
     pub mechanism: ActiveMechanism,
     pub probes: ActiveProbes,
     pub preload: preload::ActivePreload,
+    pub implicit: Option<Box<ActiveImplicit>>,
     pub heat: Option<Field>,
     dissipation: Option<Dissipation>,
     pub ledger: Ledger,
@@ -145,7 +149,12 @@ impl Solver {
         let heat =
             conditions.heat.take().map(|heat| Field::new(heat, (&share, setup.census.nodes), &elements, team, comm));
         let mut solver = Self {
-            clock: Clock { end_time: controls.end_time, is_preloading: controls.preload.is_some(), ..Clock::default() },
+            clock: Clock {
+                end_time: controls.last_time(),
+                is_preloading: controls.preload.is_some(),
+                ..Clock::default()
+            },
+            implicit: None,
             preload: preload::ActivePreload::new(&mut conditions.preload, &mut elements),
             dissipation: heat.as_ref().map(|heat| Dissipation::new(heat, &share, &elements)),
             heat,
@@ -162,7 +171,12 @@ impl Solver {
             added_mass: 0.0,
             limit_reached: None,
             orders: 0,
-            limits: Limits { step_scale: controls.step_scale, eroding: controls.eroding.clone(), least_step },
+            limits: Limits {
+                step_scale: controls.step_scale,
+                eroding: controls.eroding.clone(),
+                least_step,
+                is_trial: false,
+            },
             erosion: Erosion::new(mesh, &setup.library),
             halo: Halo::new(comm, &share, setup.scales.rotates),
             nodal_means: NodalMeans::new(&share, &setup.library, team, comm),
@@ -183,6 +197,10 @@ impl Solver {
         if solver.setup.controls.mass_scaling.is_some() {
             solver.reweigh(comm, false);
         }
+        solver.implicit =
+            solver.setup.controls.implicit.clone().map(|own| Box::new(ActiveImplicit::new(&solver, own, comm)));
+        solver.clock.is_implicit = solver.wants_implicit();
+        solver.suit_steps();
         solver
     }
 
@@ -192,35 +210,65 @@ impl Solver {
             return self.conduct_alone(comm);
         }
         self.conduct(comm)?;
-        self.switch_contacts(comm);
-        let Self { nodes, elements, contact, clock, ledger, timers, conditions, halo, limits, .. } = self;
+        let is_loaded = !self.is_released();
+        if is_loaded {
+            self.switch_contacts(comm);
+        }
+        self.sum_forces(comm, is_loaded);
+        let outcome = self.agree_on_step(comm);
+        self.timers.charge(Activity::Exchange);
+        if self.clock.is_implicit { outcome.and_then(|()| self.settle(comm)) } else { outcome }
+    }
 
+    /// What presses on the model from outside, but for sliding contact.
+    fn add_loads(&mut self) {
+        let Self { nodes, elements, clock, ledger, timers, conditions, share, .. } = self;
+        let reference_step = self.setup.scales.step;
+        self.entities.iter_mut().for_each(|entity| entity.press(nodes, &self.mechanism, clock, reference_step, ledger));
+        self.interior.iter_mut().for_each(|interior| interior.press(nodes, elements, ledger));
+        timers.charge(Activity::Contact);
+
+        conditions.nodal_loads.iter().for_each(|load| load.apply(nodes, clock, ledger));
+        conditions.user_load.iter().for_each(|own| load::user::apply(own, nodes, &share.mesh, clock, ledger));
+        conditions.pressures.iter().for_each(|load| load.apply(nodes, clock, ledger));
+        for wall in &mut self.walls {
+            match clock.is_implicit {
+                true => wall.hold((nodes, &share.mesh), clock, reference_step, ledger),
+                false => wall.press(nodes, clock, reference_step, ledger),
+            }
+        }
+    }
+
+    fn tighten_bolts(&mut self) {
+        if let Some(bolts) = &mut self.preload.bolts {
+            bolts.tighten(&mut self.elements, (&self.share.mesh, &self.nodes), &self.clock, &mut self.ledger);
+        }
+    }
+
+    /// Collective. Takes elements and contact through the last step, and leaves the whole forces at every node.
+    fn sum_forces(&mut self, comm: &Comm, is_loaded: bool) {
+        let Self { nodes, contact, clock, ledger, timers, conditions, .. } = self;
         // Before contact, since the ranks are still in step for the bags' reduction.
-        if !self.airbags.bags.is_empty() {
+        if !self.airbags.bags.is_empty() && is_loaded {
             self.airbags.press(comm, nodes, clock, ledger);
             timers.charge(Activity::Nodes);
         }
         contact.add_forces(comm, nodes, clock, ledger);
-        for entity in &mut self.entities {
-            entity.press(nodes, &self.mechanism, clock, self.setup.scales.step, ledger);
-        }
-        self.interior.iter_mut().for_each(|interior| interior.press(nodes, elements, ledger));
-        timers.charge(Activity::Contact);
-
         conditions.temperatures.apply(nodes, clock);
-        conditions.nodal_loads.iter().for_each(|load| load.apply(nodes, clock, ledger));
-        conditions.user_load.iter().for_each(|own| load::user::apply(own, nodes, &self.share.mesh, clock, ledger));
-        conditions.pressures.iter().for_each(|load| load.apply(nodes, clock, ledger));
-        self.walls.iter_mut().for_each(|wall| wall.press(nodes, clock, self.setup.scales.step, ledger));
+        if is_loaded {
+            self.add_loads();
+        }
         if let Some(means) = &mut self.nodal_means {
-            means.update(nodes, elements, clock.last_step);
+            means.update(&mut self.nodes, &self.elements, self.clock.last_step);
         }
-        if let Some(bolts) = &mut self.preload.bolts {
-            bolts.tighten(elements, (&self.share.mesh, nodes), clock, ledger);
-        }
+        self.tighten_bolts();
+
+        let Self { nodes, elements, contact, clock, timers, conditions, halo, limits, .. } = self;
         elements.begin_cycle();
-        conditions.revision.iter().flat_map(|revision| &revision.deleted).for_each(|&at| elements.condemn(at as usize));
-        self.erosion.loosened.drain(..).for_each(|at| elements.condemn(at as usize));
+        if !limits.is_trial {
+            conditions.revision.iter().flat_map(|own| &own.deleted).for_each(|&at| elements.condemn(at as usize));
+            self.erosion.loosened.drain(..).for_each(|at| elements.condemn(at as usize));
+        }
         let mut swept = 0;
         if comm.size() > 1 {
             elements.sweep(Phase::Boundary, [0, SLICES], nodes, clock.last_step, limits);
@@ -239,18 +287,12 @@ impl Solver {
         if comm.size() > 1 {
             halo.receive_loads(nodes);
         }
-
-        let outcome = self.agree_on_step(comm);
-        self.timers.charge(Activity::Exchange);
-        outcome
     }
 
     /// The cycle's one reduction of the step, faults, limits, orders, deletions, and the sums of walls and rigid bodies.
     fn agree_on_step(&mut self, comm: &Comm) -> Result<(), Failure> {
-        let (sound, step) = (
-            self.is_sound(),
-            if self.clock.phase_cycles() == 0 { self.setup.scales.step } else { self.clock.last_step },
-        );
+        let (sound, step) =
+            (self.is_sound(), if self.clock.last_step == 0.0 { self.setup.scales.step } else { self.clock.last_step });
         let reached = self.own_limit_reached().map_or(i128::MAX, |id| id.0.into());
         self.packet.clear();
         self.packet.least.extend([ordered(self.elements.stable_step()).into(), i128::from(sound), reached]);
@@ -281,8 +323,13 @@ impl Solver {
         self.interior.iter_mut().for_each(|interior| interior.stable_step = unordered(self.packet.least[5] as i64));
         let contact_step = unordered(self.packet.least[4] as i64);
         let all_sound = self.packet.least[1] == 1;
-        self.scale_mass(comm);
-        self.clock.next_step = self.choose_step().min(contact_step);
+        self.clock.next_step = match self.implicit.as_ref().filter(|_| self.clock.is_implicit) {
+            Some(implicit) => implicit.next_step(),
+            None => {
+                self.scale_mass(comm);
+                self.choose_step().min(contact_step)
+            }
+        };
         if any_deleted {
             self.erode(comm);
         }
@@ -303,8 +350,8 @@ impl Solver {
         let (controls, clock) = (&self.setup.controls, &self.clock);
         let scaled =
             controls.mass_scaling.filter(|scaling| scaling.both_ways).map(|scaling| controls.step_scale * scaling.step);
-        let allowed = match clock.phase_cycles() {
-            0 => controls.first_step.unwrap_or(f64::INFINITY),
+        let allowed = match clock.last_step {
+            0.0 => controls.first_step.unwrap_or(f64::INFINITY),
             _ => STEP_GROWTH * clock.last_step,
         };
         // With no element left that deforms, the first step is kept.
@@ -325,6 +372,9 @@ impl Solver {
     pub fn accelerate(&mut self, comm: &Comm) {
         if self.is_heat_alone() {
             return;
+        }
+        if self.clock.is_implicit {
+            return self.book_impulses();
         }
         if self.conditions.revision.is_some() {
             self.revise_motion(comm);
@@ -372,17 +422,27 @@ impl Solver {
         }
         self.advance_probes(comm);
         self.airbags.sense(&self.mechanism, &self.clock);
-        self.contact.ties.return_masses(&mut self.nodes);
-        let step = self.clock.next_step;
-        let velocities = self.nodes.advance(step);
+        if !self.clock.is_implicit {
+            self.contact.ties.return_masses(&mut self.nodes);
+        }
+        let Clock { cycle, time, next_step: step, .. } = self.clock;
         self.walls.iter_mut().for_each(|wall| wall.advance(&self.clock));
         for (rotation, &node) in self.rotations.iter_mut().zip(&self.conditions.history_nodes) {
             *rotation += self.nodes.rotation.velocity(node) * step;
         }
+        self.move_on(
+            comm,
+            Clock { cycle: cycle + 1, time: time + step, last_time: time, last_step: step, ..self.clock },
+        );
+    }
+
+    /// Collective. Takes nodes, bodies and ghosts at their velocities through the step that ends at the `clock`.
+    fn move_on(&mut self, comm: &Comm, clock: Clock) {
+        let (last_step, step) = (self.clock.last_step, clock.last_step);
+        let velocities = self.nodes.advance(step);
         self.mechanism.advance(&mut self.nodes, step);
         self.ledger.advance();
-        let Clock { cycle, time, last_step, .. } = self.clock;
-        self.clock = Clock { cycle: cycle + 1, time: time + step, last_time: time, last_step: step, ..self.clock };
+        self.clock = clock;
         self.timers.charge(Activity::Nodes);
 
         if !self.contact.is_empty() {

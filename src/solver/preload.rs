@@ -5,7 +5,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::relaxation::Monitor;
-use super::{Failure, Solver};
+use super::{Failure, Listener, Solver};
 use crate::element::RankElements;
 use crate::math::Vec3;
 use crate::parallel::Comm;
@@ -51,7 +51,7 @@ impl ActivePreload {
 }
 
 impl Solver {
-    fn method(&self) -> Method {
+    pub(super) fn method(&self) -> Method {
         self.setup.controls.preload.unwrap_or_default().method
     }
 
@@ -62,7 +62,7 @@ impl Solver {
         let scale = phase.step_scale.unwrap_or(controls.step_scale);
         match phase.method {
             Method::Relaxation(own) => scale * super::relaxation::stable_share(own.factor),
-            Method::Geometry { .. } => scale,
+            Method::Geometry { .. } | Method::Implicit { .. } => scale,
         }
     }
 
@@ -77,21 +77,28 @@ impl Solver {
         self.walls.iter_mut().for_each(|wall| wall.set_going(false));
         match self.method() {
             Method::Relaxation(own) => self.damp(comm, own.factor),
-            Method::Geometry { .. } => {}
+            Method::Geometry { .. } | Method::Implicit { .. } => {}
         }
         self.accelerate(comm);
         Ok(())
     }
 
     /// Collective. Takes the step, or starts the transient. Tells how far the preload has come, where that was judged.
-    pub fn end_preload_cycle(&mut self, comm: &Comm) -> Result<Option<Standing>, Failure> {
+    pub fn end_preload_cycle(&mut self, comm: &Comm, say: &mut Listener) -> Result<Option<Standing>, Failure> {
         let verdict = match self.method() {
             Method::Relaxation(own) => self.judge_relaxation(comm, &own)?,
             Method::Geometry { steps } => self.approach_target(steps),
+            Method::Implicit { end } if self.clock.time < end => Verdict::GoesOn(None),
+            Method::Implicit { .. } => Verdict::Ends(Standing {
+                cycles: self.clock.cycle,
+                time: self.clock.time,
+                energy_ratio: None,
+                converged: true,
+            }),
         };
         Ok(match verdict {
             Verdict::GoesOn(standing) => {
-                self.advance(comm);
+                self.proceed(comm, say)?;
                 standing
             }
             Verdict::Ends(standing) => {
@@ -148,6 +155,9 @@ impl Solver {
         self.advance(comm);
         let Clock { cycle, end_time, .. } = self.clock;
         self.clock = Clock { cycle, first_cycle: cycle, end_time, ..Clock::default() };
+        self.implicit.iter_mut().for_each(|implicit| implicit.start_anew());
+        self.clock.is_implicit = self.wants_implicit();
+        self.suit_steps();
 
         self.walls.iter_mut().for_each(|wall| wall.set_going(true));
         self.elements.time_preloads(&self.setup.library, &self.share.mesh.elements, false);

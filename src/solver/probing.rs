@@ -5,6 +5,7 @@ use crate::math::Vec3;
 use crate::mesh::Share;
 use crate::model::{Conditions, Setup};
 use crate::parallel::Comm;
+use crate::probe::force_group::ForceGroup;
 use crate::probe::gauge::{Gauge, Tally};
 use crate::probe::sensor::{Instruments, Switch, SwitchState};
 use crate::probe::{Probes, Reactions, Scene};
@@ -87,6 +88,11 @@ impl ActiveProbes {
         self.gauges.iter().zip(&self.tallies).take(self.booking[1])
     }
 
+    /// The groups whose work is booked, each with an account for each node.
+    pub(super) fn working_groups(&self) -> impl Iterator<Item = (&ForceGroup, &Vec<Account>)> {
+        self.model.groups.iter().zip(&self.group_work).chain([(&self.model.massless[1], &self.massless_work)])
+    }
+
     pub(super) fn save(&self, memory: &mut Memory) {
         self.motions.save(Memory::tag(PROBES, MOTION_WORK), memory);
         for (index, accelerometer) in self.model.accelerometers.iter().enumerate() {
@@ -147,6 +153,9 @@ impl Solver {
 
     /// Collective. Brings contact's work to the clock's time. Called at most once a cycle, before results are written.
     pub fn centre_contact_work(&mut self) {
+        if self.clock.is_implicit {
+            return;
+        }
         let Self { contact, nodes, clock, ledger, probes, .. } = self;
         let lead = 0.25 * clock.last_step * clock.elapsed_share();
         contact.share_motion(nodes);
@@ -161,13 +170,7 @@ impl Solver {
     pub(super) fn book_group_work(&mut self) {
         let Self { share, nodes, elements, mechanism, clock, setup, probes, ledger, .. } = self;
         let scene = Scene { share, nodes, elements, mechanism, clock, scales: setup.scales };
-        let groups = probes
-            .model
-            .groups
-            .iter()
-            .zip(&probes.group_work)
-            .chain([(&probes.model.massless[1], &probes.massless_work)]);
-        groups.for_each(|(group, accounts)| group.book_work(scene, accounts, ledger));
+        probes.working_groups().for_each(|(group, accounts)| group.book_work(scene, accounts, ledger));
     }
 
     /// Collective if there are sensors. Called before the nodes move.

@@ -13,9 +13,12 @@ pub enum Activity {
     Nodes,
     Output,
     Rebalance,
+    /// Forming an implicit step's matrix; and factoring it and solving with it.
+    Stiffness,
+    Factors,
 }
 
-const NAMES: [&str; 6] = ["elements", "contact", "exchange", "nodes", "output", "rebalance"];
+const NAMES: [&str; 8] = ["elements", "contact", "exchange", "nodes", "output", "rebalance", "stiffness", "factors"];
 
 pub struct Timers {
     mark: Instant,

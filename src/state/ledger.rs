@@ -24,6 +24,7 @@ struct Impulse {
 }
 
 /// This rank's share of each total. Only the sum over the ranks means anything.
+#[derive(Clone)]
 pub struct Ledger {
     pub energy: Quantum,
     pub momentum: Quantum,
@@ -127,6 +128,16 @@ impl Ledger {
     /// Those noted in this cycle.
     pub fn loads(&self) -> impl Iterator<Item = (Node, Freedom, Vec3)> {
         self.loads.iter().map(|load| (load.node, load.freedom, load.value))
+    }
+
+    /// The same with their accounts, for an implicit step to book. They are forgotten here.
+    pub fn take_loads(&mut self) -> impl Iterator<Item = (Node, Freedom, Vec3, Account)> {
+        self.loads.drain(..).map(|load| (load.node, load.freedom, load.value, load.account))
+    }
+
+    /// Leaves the accounts as they stand at the clock's time, since the step after it will not be an explicit one.
+    pub fn drop_deferred(&mut self) {
+        self.deferred.fill(0);
     }
 
     /// Books the work of the noted impulses and loads.

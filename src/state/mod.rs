@@ -1,6 +1,7 @@
 //! What every part of a running analysis shares: the clock, the nodes' motion and the energy ledger.
 
 mod ledger;
+mod linear;
 mod memory;
 mod nodes;
 mod team;
@@ -8,6 +9,10 @@ mod team;
 use serde::{Deserialize, Serialize};
 
 pub use ledger::{Account, Ledger, Totals};
+pub use linear::{
+    DOFS, DofVector, Equations, Followers, Grip, Increment, Patches, Sites, Source, Term, Working, cayley, is_rotation,
+    rotation_of,
+};
 pub use memory::Memory;
 pub use nodes::{Freedom, Motion, NodeState};
 pub use team::{Backoff, Team};
@@ -33,6 +38,12 @@ pub struct Clock {
     /// The cycle at which `time` was last zero.
     #[serde(default)]
     pub first_cycle: u64,
+    /// The last step was implicit, or the run has just turned to such steps.
+    #[serde(default)]
+    pub is_implicit: bool,
+    /// Along an arc, `time` only counts the way, and the loads' time is so far behind it.
+    #[serde(default)]
+    pub load_lag: f64,
 }
 
 impl Clock {
@@ -48,8 +59,14 @@ impl Clock {
 
     /// A load's value at an `age` counted from its `birth`. In a preload, a curve holds its last value.
     pub fn value_of(&self, curve: &LoadCurve, age: f64, birth: f64) -> f64 {
-        let end = if self.is_preloading { f64::NEG_INFINITY } else { self.end_time - birth };
-        curve.in_phase(self.is_preloading).map_or(0.0, |curve| curve.at_time(age, end))
+        let end = if self.is_preloading { f64::NEG_INFINITY } else { self.end_time - self.load_lag - birth };
+        // Where an arc takes the loads' time below zero, they go through zero with it.
+        let sign = if self.load_time() < 0.0 { -1.0 } else { 1.0 };
+        curve.in_phase(self.is_preloading).map_or(0.0, |curve| sign * curve.at_time(sign * (age - self.load_lag), end))
+    }
+
+    pub fn load_time(&self) -> f64 {
+        self.time - self.load_lag
     }
 
     /// The time from the middle of the last step to that of the next.

@@ -17,6 +17,10 @@ pub enum Freedom {
     Rotation,
 }
 
+impl Freedom {
+    pub const BOTH: [Self; 2] = [Self::Translation, Self::Rotation];
+}
+
 /// Three degrees of freedom a node, translational or rotational.
 pub struct Motion {
     /// The spare value is the node's scale in `load`.
@@ -72,6 +76,11 @@ impl Motion {
     pub fn summed_load(&self, node: Node) -> Vec3 {
         let [x, y, z, _] = self.load.counts(node.at());
         Vec3::new(x as i64 as f64, y as i64 as f64, z as i64 as f64) * inverse(self.velocity[node.at()].spare())
+    }
+
+    /// The smallest load that its sum can tell from none.
+    pub fn resolution(&self, node: Node) -> f64 {
+        inverse(self.velocity[node.at()].spare())
     }
 
     pub fn set_inertia(&mut self, node: Node, inertia: f64) {
@@ -229,6 +238,24 @@ impl NodeState {
             weighed_mass: Vec::new(),
             temperature: Vec::new(),
             team,
+        }
+    }
+
+    /// Nodes at the origin that sum no loads, for one thread.
+    pub fn blank(count: usize) -> Self {
+        Self {
+            count,
+            position: vec![Row::default(); count],
+            translation: Motion::none(count),
+            rotation: Motion::none(count),
+            rotates: true,
+            owned: Vec::new(),
+            orphaned: Vec::new(),
+            exposed: Vec::new(),
+            driven: Vec::new(),
+            weighed_mass: Vec::new(),
+            temperature: Vec::new(),
+            team: Team { size: 1 },
         }
     }
 

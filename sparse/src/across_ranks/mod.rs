@@ -35,6 +35,11 @@ impl LowerBlock {
     }
 }
 
+// SAFETY: `Factors` calls nothing through a shared reference, so threads may share a structure that holds one.
+unsafe impl Sync for Ldlt {}
+// SAFETY: its pointers are its own. As with any communicator, the caller keeps its calls to the thread that MPI allows.
+unsafe impl Send for Ldlt {}
+
 impl Ldlt {
     pub fn analyse(matrix: &BlockMatrix, spread: &Spread) -> Result<Self, Error> {
         let ranks = Ranks::duplicate(spread.comm);

@@ -4,11 +4,14 @@
 //! loses that momentum. Its speed over a step is the one that it would share with the nodes it is about to catch, which
 //! keeps it stable however light it is. The nodes of rigid bodies are held out by a penalty.
 
+mod implicit;
 mod near;
 pub mod read;
 mod shape;
 
 use serde::{Deserialize, Serialize};
+
+pub use implicit::Footing;
 
 use self::near::Approach;
 use self::shape::Shape;
@@ -133,6 +136,7 @@ pub struct ActiveWall {
     pressed: Vec<[Vec3; 2]>,
     /// Working space: the nodes that may touch it, by thread.
     near: Vec<Vec<Node>>,
+    footing: Footing,
     accounts: Accounts,
     tag: u32,
 }
@@ -157,6 +161,7 @@ impl ActiveWall {
             welded: vec![false; if matches!(wall.surface.friction, Friction::Weld { .. }) { nodes } else { 0 }],
             pressed: Vec::new(),
             near: Vec::new(),
+            footing: Footing::default(),
             accounts: Accounts {
                 impulse,
                 normal_impulse: open("normal impulse"),
@@ -329,10 +334,12 @@ impl ActiveWall {
     pub fn save(&self, memory: &mut Memory) {
         let welded = (0..self.welded.len() as u32).map(Node).filter(|&node| self.is_welded(node));
         welded.for_each(|node| memory.push(self.tag, node, Vec::new()));
+        self.save_friction(memory);
     }
 
     pub fn restore(&mut self, motion: WallMotion, memory: &Memory) {
         self.motion = motion;
+        self.restore_friction(memory);
         memory.tagged(self.tag).for_each(|(node, _)| self.welded[node.at()] = true);
     }
 }

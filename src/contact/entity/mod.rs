@@ -3,11 +3,14 @@
 //! Every rank has every body, so each deals with its own nodes alone. The reactions join the bodies' sums in the
 //! cycle's reduction.
 
+mod implicit;
 mod points;
 pub mod read;
 mod shape;
 
 use serde::{Deserialize, Serialize};
+
+pub use implicit::Traces;
 use serde_tuple::{Deserialize_tuple, Serialize_tuple};
 
 pub use points::Structure;
@@ -18,7 +21,7 @@ use crate::body::ActiveMechanism;
 use crate::deck::Id;
 use crate::math::{Curve, Frame, Vec3};
 use crate::mesh::{Node, Plan, Shares, Split};
-use crate::state::{Account, Clock, Freedom, Ledger, Lifetime, Memory, NodeState, Totals};
+use crate::state::{Account, Clock, Freedom, Grip, Ledger, Lifetime, Memory, NodeState, Totals};
 
 /// The base of the entities' tags in a dump.
 const ENTITIES: u32 = 24;
@@ -169,6 +172,8 @@ pub struct ActiveEntity {
     traces: Vec<Option<Trace>>,
     /// This cycle's forces and moments on the body, about its centre.
     reactions: Vec<[Vec3; 2]>,
+    /// In an implicit step: the points that are inside, each with its arm from the body's centre.
+    grips: Vec<(usize, Vec3, Grip)>,
     work: Account,
     impulses: [Account; 6],
     tag: u32,
@@ -179,6 +184,7 @@ impl ActiveEntity {
         Self {
             traces: vec![None; entity.points.len()],
             reactions: Vec::with_capacity(entity.points.len()),
+            grips: Vec::new(),
             work: ledger.open_store(format!("entity {index} work")),
             impulses: std::array::from_fn(|at| ledger.open(format!("entity {index} impulse {at}"))),
             tag: Entity::tag(index),
@@ -197,6 +203,7 @@ impl ActiveEntity {
     ) {
         let Entity { surface, points, .. } = &self.entity;
         self.reactions.clear();
+        self.grips.clear();
         if !surface.lifetime.includes(clock) {
             return;
         }
@@ -207,7 +214,7 @@ impl ActiveEntity {
         let (is_fresh, coefficient) =
             (clock.just_passed(surface.lifetime.birth), surface.friction.held(clock.transient_time()));
         let stiffest = surface.share * surface.stiffness_limit() / reference_step.powi(2);
-        for (point, trace) in points.iter().zip(&mut self.traces) {
+        for (index, (point, trace)) in points.iter().zip(&mut self.traces).enumerate() {
             let (position, earlier) = (point.mean(|node| nodes.position(node)), trace.take());
             let found = surface.penetration(axes.to_local(position - origin), point.offset);
             let Some((depth, normal)) = found.filter(|_| !nodes.orphaned[point.nodes[0].at()]) else { continue };
@@ -226,6 +233,11 @@ impl ActiveEntity {
             let held = held.across(normal);
             let friction = if held.norm() > limit { held * (limit / held.norm()) } else { held };
             *trace = Some(Trace { forgiven, friction });
+            if clock.is_implicit {
+                let along = if depth > forgiven { pressing / (depth - forgiven) } else { stiffness };
+                let springs = [along, stiffness * f64::from(coefficient > 0.0)];
+                self.grips.push((index, arm, Grip::new(axes.to_global(normal), springs, [friction, held])));
+            }
 
             let force = axes.to_global(normal * pressing + friction);
             for (node, weight) in point.shares() {

@@ -6,6 +6,7 @@
 mod constraint;
 mod draft;
 mod find;
+mod implicit;
 mod law;
 mod link;
 mod posts;
@@ -20,6 +21,7 @@ mod tiebreak;
 use serde::{Deserialize, Serialize};
 
 pub use draft::{Draft, Surroundings};
+pub use implicit::Tensions;
 pub use rank::RankTies;
 pub use succession::renumber;
 

@@ -36,10 +36,10 @@ pub(super) fn latest(nodes: &NodeState, node: Node) -> Pair {
 }
 
 pub struct RankTies {
-    groups: Vec<(Group, Work)>,
+    pub(super) groups: Vec<(Group, Work)>,
     /// Both in order of group.
-    constraints: Vec<Constraint>,
-    tethers: Vec<Tether>,
+    pub(super) constraints: Vec<Constraint>,
+    pub(super) tethers: Vec<Tether>,
     posts: Posts,
     /// Each post's own mass and rotary inertia.
     own_inertia: Vec<[f64; 2]>,
@@ -96,7 +96,7 @@ impl RankTies {
         clock: &Clock,
         ledger: &mut Ledger,
     ) {
-        let Self { groups, constraints, tethers, posts, .. } = self;
+        let Self { groups, constraints, posts, .. } = self;
         if posts.nodes.is_empty() {
             return;
         }
@@ -105,12 +105,9 @@ impl RankTies {
             let (group, work) = &groups[constraint.tie.group as usize];
             constraint.hand_over(group, *work, nodes, posts, (clock, ledger));
         }
-        for share in &self.strain_shares {
-            let reading = elements.reading(share.element as usize, mesh, nodes, &mut self.history);
-            posts.add_strain(posts.index(share.post), share.weight * reading.plastic_strain);
-        }
-        posts.complete();
+        self.complete_posts(nodes, (elements, mesh));
 
+        let posts = &self.posts;
         for (post, (&node, own)) in posts.nodes.iter().zip(&mut self.own_inertia).enumerate() {
             for (i, freedom) in FREEDOMS.into_iter().enumerate() {
                 let motion = &mut nodes[freedom];
@@ -122,6 +119,24 @@ impl RankTies {
                 motion.set_inertia(node, total);
             }
         }
+    }
+
+    /// Sums the strains alone. Exchanges with the neighbours that share posts.
+    pub fn tear(&mut self, nodes: &NodeState, elements: (&RankElements, &Mesh)) {
+        if !self.posts.nodes.is_empty() {
+            self.posts.clear();
+            self.complete_posts(nodes, elements);
+        }
+    }
+
+    /// Adds the strains, completes all sums, and breaks the ties that the strains tear.
+    fn complete_posts(&mut self, nodes: &NodeState, (elements, mesh): (&RankElements, &Mesh)) {
+        let Self { constraints, tethers, posts, .. } = self;
+        for share in &self.strain_shares {
+            let reading = elements.reading(share.element as usize, mesh, nodes, &mut self.history);
+            posts.add_strain(posts.index(share.post), share.weight * reading.plastic_strain);
+        }
+        posts.complete();
         for (tie, status) in statuses(constraints, tethers) {
             status.is_broken |= tie.tear.is_some_and(|(post, limit)| posts.strain(post) >= limit);
         }

@@ -44,13 +44,25 @@ pub(super) struct Tether {
     arm: Vec3,
     /// How far the node has turned against the segment.
     twist: Vec3,
-    link: Link,
+    pub link: Link,
+    /// What is left of the spring in this cycle, along the normal and across it.
+    pub stiffness: [f64; 2],
 }
 
 impl Tether {
     pub fn new((tie, spring): (Tie, Spring)) -> Self {
         let (status, load, damage, link) = Default::default();
-        Self { tie, spring, status, load, damage, arm: Vec3::zero(), twist: Vec3::zero(), link }
+        Self {
+            tie,
+            spring,
+            status,
+            load,
+            damage,
+            arm: Vec3::zero(),
+            twist: Vec3::zero(),
+            link,
+            stiffness: spring.stiffness,
+        }
     }
 
     pub fn pull(&mut self, group: &Group, nodes: &NodeState, clock: &Clock) {
@@ -83,6 +95,7 @@ impl Tether {
         if group.law.slides() {
             self.arm = self.link.arm - normal.mul_add(gap.opening, gap.slip);
         }
+        self.stiffness = [across * spring.stiffness[0], along * spring.stiffness[1]];
         let pull = across * spring.stiffness[0].mul_add(gap.opening, spring.viscosity * velocity.dot(normal));
         let drag = if group.law.has_friction() { 0.0 } else { spring.viscosity };
         let shear = gap.slip.mul_add(spring.stiffness[1], gap.speed * drag) * along;

@@ -8,6 +8,7 @@ use super::chord::{self, AREA, COMMON, Chord, Pair};
 use super::preload::Preload;
 use super::profile::Profile;
 use super::stability::{Modes, beam_step};
+use crate::element::options::Options;
 use crate::element::{Corners, Formulation, INTERNAL_ENERGY, Measure, Reading, Response, Stacking, Start};
 use crate::material::{BeamStrain, Material, PLASTIC_STRAIN};
 use crate::math::{Real, Sym3, Vec3};
@@ -25,11 +26,28 @@ pub struct Integrated {
     /// The shear factor's root scales both the strain and the force, which keeps them conjugate.
     shear_root: f64,
     preload: Option<Preload>,
+    has_true_inertia: bool,
+    has_long_steps: bool,
 }
 
 impl Integrated {
-    pub fn new(material: Material, profile: Profile, mass_per_length: f64, preload: Option<Preload>) -> Self {
-        Self { material, shear_root: profile.shear_factor.sqrt(), profile, mass_per_length, preload }
+    pub fn new(
+        material: Material,
+        profile: Profile,
+        mass_per_length: f64,
+        preload: Option<Preload>,
+        options: &Options,
+    ) -> Self {
+        let Options { has_no_cycles: has_true_inertia, has_long_steps, .. } = *options;
+        Self {
+            material,
+            shear_root: profile.shear_factor.sqrt(),
+            profile,
+            mass_per_length,
+            preload,
+            has_true_inertia,
+            has_long_steps,
+        }
     }
 
     #[inline(always)]
@@ -89,7 +107,7 @@ impl Formulation<2> for Integrated {
         Measure {
             volume: area * length,
             mass,
-            inertia,
+            inertia: if self.has_true_inertia { mass * polar } else { inertia },
             stable_step,
             thickness: self.profile.diameter(beam.sizes),
             ..Measure::default()
@@ -108,7 +126,8 @@ impl Formulation<2> for Integrated {
         let (history, of_preload) = history.split_at_mut(self.points_end());
         let (own, points) = history.split_at_mut(POINTS);
         let chord = Chord::advance(corners, own, step);
-        let (Pair { linear: mut slip, angular: mut turn }, per_length) = (chord.deformation, chord.length.recip());
+        let Pair { linear: mut slip, angular: mut turn } = chord.deformation;
+        let per_length = (chord.length - slip.x * if self.has_long_steps { 0.5 } else { 0.0 }).recip();
         if self.profile.twists_freely {
             turn.x = R::zero();
         }

@@ -148,7 +148,7 @@ impl LineSection {
         if let Self::Beam(BeamSection { form: Form::Integrated(profile), .. }) = self { Some(profile) } else { None }
     }
 
-    pub fn kind(&self, Recipe { material, .. }: Recipe, preload: Option<&Preload>) -> Arc<dyn Kind> {
+    pub fn kind(&self, Recipe { material, options, .. }: Recipe, preload: Option<&Preload>) -> Arc<dyn Kind> {
         let element: Box<dyn Scalar> = match (self, material.clone()) {
             (Self::Spring(section), Material::Discrete(Discrete::Spring(law))) => {
                 Box::new(Spring { law, section: section.clone() })
@@ -161,7 +161,7 @@ impl LineSection {
                 Self::Beam(BeamSection { form: Form::Discrete { triad, longest_step, .. }, .. }),
                 Material::Discrete(Discrete::SixAxes(law)),
             ) => Box::new(DiscreteBeam { law: *law, triad: triad.clone(), longest_step: *longest_step }),
-            (Self::Beam(section), material) => return section.of_continuum(material, preload),
+            (Self::Beam(section), material) => return section.of_continuum(material, preload, options),
             (Self::Spring(_), _) => unreachable!("only a spring's law serves a spring"),
         };
         kind_of(OneByOne { material: material.clone(), element })
@@ -194,14 +194,21 @@ impl LineSection {
 }
 
 impl BeamSection {
-    fn of_continuum(&self, material: Material, preload: Option<&Preload>) -> Arc<dyn Kind> {
+    fn of_continuum(
+        &self,
+        material: Material,
+        preload: Option<&Preload>,
+        options: &super::options::Options,
+    ) -> Arc<dyn Kind> {
         let mass_per_length = self.mass_per_length;
         match &self.form {
             Form::Truss => kind_of(Truss { stiffening: material.stiffening_at(), material, mass_per_length }),
             Form::Integrated(profile) => {
-                kind_of(Integrated::new(material, profile.clone(), mass_per_length, preload.cloned()))
+                kind_of(Integrated::new(material, profile.clone(), mass_per_length, preload.cloned(), options))
             }
-            Form::Resultant(product) => kind_of(Resultant::new(material, *product, mass_per_length)),
+            Form::Resultant(product) => {
+                kind_of(Resultant::new(material, *product, mass_per_length, options.has_no_cycles))
+            }
             Form::Discrete { .. } | Form::Refused => unreachable!("such elements are not kept"),
         }
     }

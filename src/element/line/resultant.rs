@@ -25,11 +25,18 @@ pub struct Resultant {
     mass_per_length: f64,
     /// The damping force is the elastic one's rate times these: one for the axial force, one for the rest.
     damping: [f64; 2],
+    has_true_inertia: bool,
 }
 
 impl Resultant {
-    pub fn new(material: Material, product: f64, mass_per_length: f64) -> Self {
-        Self { damping: material.resultant_damping().unwrap_or_default(), material, product, mass_per_length }
+    pub fn new(material: Material, product: f64, mass_per_length: f64, has_true_inertia: bool) -> Self {
+        Self {
+            damping: material.resultant_damping().unwrap_or_default(),
+            material,
+            product,
+            mass_per_length,
+            has_true_inertia,
+        }
     }
 
     fn stiffness(&self, Beam { chord, sizes: [area, about_s, about_t, torsion, shear_area], .. }: Beam) -> [Sym3; 2] {
@@ -86,7 +93,7 @@ impl Formulation<2> for Resultant {
         Measure {
             volume: area * length,
             mass,
-            inertia,
+            inertia: if self.has_true_inertia { mass * (about_s + about_t) / area } else { inertia },
             stable_step,
             thickness: super::diameter(area),
             ..Measure::default()

@@ -111,7 +111,9 @@ pub(super) fn formulation_of(card: &Card, options: &ShellOptions) -> i64 {
 fn section(card: &Card, block: &mut Block, draft: &Draft) -> Section {
     let options = &draft.library.options.shell;
     let is_users = user::FORMULATIONS.contains(&card.integer("ELFORM"));
-    let formulation = if is_users { 2 } else { formulation_of(card, options) };
+    let given = Some(card.integer("ELFORM")).filter(|&given| given != 0).unwrap_or(options.formulation);
+    let unknown = (!is_users && !theory::is_known(given)).then(|| (given, card.location()));
+    let formulation = if is_users || unknown.is_some() { 2 } else { given };
     let (rule, layer_parts) = rule::of_section(card, &draft.shell, options.lobatto);
     let second = block.required(1);
     let given = second.reals(["T1", "T2", "T3", "T4"]);
@@ -134,6 +136,7 @@ fn section(card: &Card, block: &mut Block, draft: &Draft) -> Section {
         plies,
         user: is_users.then(|| UserElement::read("shell", card, block, 3, "NIPP")),
         layer_parts,
+        unknown,
     })
 }
 

@@ -13,6 +13,7 @@ impl ShellSection {
         let node_height = card.real("NLOC");
         Self {
             formulation: cards::formulation_of(card, options),
+            unknown: None,
             shear_factor: card.positive("SHRF"),
             rule: Quadrature::gauss(1),
             has_user_rule: true,

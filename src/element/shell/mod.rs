@@ -105,4 +105,7 @@ pub struct ShellSection {
     /// Until the parts have their layups.
     #[serde(skip)]
     layer_parts: Option<LayerParts>,
+    /// An ELFORM that is refused once an element has it, and where it stands.
+    #[serde(skip)]
+    pub(super) unknown: Option<(i64, crate::deck::Location)>,
 }

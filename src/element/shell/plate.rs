@@ -80,6 +80,8 @@ pub struct Shell {
     pub shear_root: f64,
     pub length: ShellLength,
     pub rotary_inertia_scale: f64,
+    has_true_inertia: bool,
+    has_long_steps: bool,
     rule: Quadrature,
     /// The means of 1, ζ and ζ² under the rule.
     rule_moments: [f64; 3],
@@ -118,6 +120,8 @@ impl Shell {
             shear_root: if is_membrane { 0.0 } else { section.shear_factor.sqrt() },
             length: options.shell_length,
             rotary_inertia_scale: options.shell.rotary_inertia_scale,
+            has_true_inertia: options.has_no_cycles,
+            has_long_steps: options.has_long_steps,
             rule_moments,
             stiffness_moments: layered_moments.unwrap_or(rule_moments),
             rule,
@@ -167,7 +171,8 @@ impl Shell {
             Measure {
                 volume: area * thickness,
                 mass,
-                inertia: mass * gyration,
+                inertia: mass
+                    * if self.has_true_inertia { gyration - self.rotary_inertia_scale * area / 8.0 } else { gyration },
                 stable_step,
                 thickness,
                 ..Measure::default()
@@ -250,7 +255,7 @@ impl Shell {
         }
         // The quadratic terms take the gradients back to the middle of the step, so that rotation strains nothing.
         let (swirl, shear, stretch) = (y.u * x.v, y.u + x.v, x.u + y.v);
-        let middle = Sym3 {
+        let mut middle = Sym3 {
             xx: x.u.mul_add(x.u, x.w.mul_add(-x.w, swirl)).mul_add(half_step, x.u) * step,
             yy: y.v.mul_add(y.v, y.w.mul_add(-y.w, swirl)).mul_add(half_step, y.v) * step,
             zz: R::zero(),
@@ -258,6 +263,14 @@ impl Shell {
             yz: x.w.mul_add(y.u, y.w * y.v).mul_add(half_step, y.w + rates.tilt[1]) * (shear_root * half_step),
             zx: x.w.mul_add(x.u, y.w * x.v).mul_add(half_step, x.w + rates.tilt[0]) * (shear_root * half_step),
         };
+        if self.has_long_steps {
+            rarely();
+            let [along_x, along_y] = [Vec3::new(x.u, x.v, x.w).scale(step), Vec3::new(y.u, y.v, y.w).scale(step)];
+            Vec3 { x: middle.xx, y: middle.yy, z: middle.xy } = out_of_line::<R, _>(
+                #[inline(always)]
+                move || logarithmic_strain(along_x, along_y),
+            );
+        }
         let bending = Vec3::new(x.tilt_x, y.tilt_y, (y.tilt_x + x.tilt_y) * 0.5) * (common[THICKNESS] * half_step);
         (Profile { middle, bending }, stretch)
     }
@@ -352,6 +365,17 @@ impl Shell {
         let reading = combined(self.layers(shear_root, points).zip(self.rule.points.iter().map(|point| point.1)));
         Reading { stress: frame.tensor_to_global(reading.stress), ..reading }
     }
+}
+
+/// The components xx, yy and xy of a step of any size, from the gradients of its displacement at its end. With `b` the
+/// metric at its start, that is `-ln b / 2 = atanh((I - b)(I + b)⁻¹)`.
+#[inline(always)]
+fn logarithmic_strain<R: Real>(x: Vec3<R>, y: Vec3<R>) -> Vec3<R> {
+    let (xx, yy, xy) = (x.x * 2.0 - x.norm_squared(), y.y * 2.0 - y.norm_squared(), x.y + y.x - x.dot(y));
+    let adjugate = Sym3 { xx: -yy + 2.0, yy: -xx + 2.0, xy, ..Sym3::zero() };
+    let inverse = adjugate * (adjugate.xx * adjugate.yy - xy.squared()).recip();
+    let strain = Sym3 { xx, yy, xy, ..Sym3::zero() }.times(inverse).atanh();
+    Vec3::new(strain.xx, strain.yy, strain.xy)
 }
 
 /// The weighted sum of the stresses, and the largest of the rest.

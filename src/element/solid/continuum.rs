@@ -1,11 +1,11 @@
 //! What every solid does with its material: strain increments, bulk viscosity, work and readings.
 
-use super::tensor::{Columns, apply, curl};
+use super::tensor::{Columns, apply, cofactors, curl};
 use crate::element::hourglass::BulkViscosity;
 use crate::element::part::Recipe;
 use crate::element::{INTERNAL_ENERGY, Measure, Reading, Response};
 use crate::material::{Material, PLASTIC_STRAIN, SolidIncrement, shock};
-use crate::math::{Real, Sym3, Vec3};
+use crate::math::{Real, Sym3, Vec3, out_of_line, rarely};
 
 /// A solid's history starts with the energies and this.
 const VISCOUS_PRESSURE: usize = 2;
@@ -25,6 +25,7 @@ pub struct Continuum {
     pub sound_speed: f64,
     viscosity: BulkViscosity,
     second_order: bool,
+    has_long_steps: bool,
     /// Where a point holds its own density and sound speed, if it does.
     shock: Option<usize>,
     shear_viscosity: Option<usize>,
@@ -39,6 +40,7 @@ impl Continuum {
             sound_speed: elasticity.solid_sound_speed(),
             viscosity: if material.takes_bulk_viscosity() { hourglass.viscosity } else { BulkViscosity::NONE },
             second_order: options.second_order_rotation,
+            has_long_steps: options.has_long_steps,
             shock: material.shock_at(),
             shear_viscosity: material.viscosity_at(),
         }
@@ -55,8 +57,12 @@ impl Continuum {
 
     #[inline(always)]
     pub fn increment<R: Real>(&self, rate: &Columns<R>, step: f64) -> SolidIncrement<R> {
-        let middle = at_mid_step(rate, step);
-        let (strain, angle) = (Sym3::symmetric_part(middle).scale(step), curl(&middle).scale(0.5 * step));
+        let (strain, angle) = if self.has_long_steps {
+            over_long_step(*rate, step)
+        } else {
+            let middle = at_mid_step(rate, step);
+            (Sym3::symmetric_part(middle).scale(step), curl(&middle).scale(0.5 * step))
+        };
         SolidIncrement { strain, angle, second_order: self.second_order, step }
     }
 
@@ -112,6 +118,31 @@ pub fn at_mid_step<R: Real>(rate: &Columns<R>, step: f64) -> Columns<R> {
         middle[j] = apply(rate, rate[j]).mul_add(R::splat(0.5 * step), rate[j]);
     }
     middle
+}
+
+/// The strain and the turn of a step of any size. With `H = L Δt` at its end, the middle has `H (I - H/2)⁻¹`, whose
+/// symmetric part D is zero in a rigid turn. `2 atanh(D/2)` is then the logarithmic strain of a pure stretch.
+#[inline(always)]
+pub fn over_long_step<R: Real>(rate: Columns<R>, step: f64) -> (Sym3<R>, Vec3<R>) {
+    rarely();
+    out_of_line::<R, _>(
+        #[inline(always)]
+        move || {
+            let mut back = rate;
+            for j in 0..3 {
+                back[j] = Vec3::splat(Vec3::AXES[j]) - rate[j].scale(0.5 * step);
+            }
+            let [a, b, c] = cofactors(&back);
+            let (factor, mut middle) = (
+                back[0].dot(a).recip() * step,
+                [Vec3::new(a.x, b.x, c.x), Vec3::new(a.y, b.y, c.y), Vec3::new(a.z, b.z, c.z)],
+            );
+            for column in &mut middle {
+                *column = apply(&rate, *column) * factor;
+            }
+            (Sym3::symmetric_part(middle).scale(0.5).atanh().scale(2.0), curl(&middle).scale(0.5))
+        },
+    )
 }
 
 #[inline(always)]

@@ -6,7 +6,7 @@
 //! apart, and is not coupled to the layers. Stresses are kept in axes that turn with the middle surface.
 
 use super::ThickSection;
-use super::continuum::{at_mid_step, mean_reading, response};
+use super::continuum::{at_mid_step, mean_reading, over_long_step, response};
 use super::tensor::{Columns, assemble, components};
 use super::trilinear::{GAUSS, Geometry, Modes, to_modes};
 use super::variation::{Distortion, Sample, Stabilisation, Variation};
@@ -34,10 +34,11 @@ pub struct ThickShell {
     columns: &'static [[f64; 2]],
     layers: Vec<Layer>,
     stabilisation: Option<Stabilisation>,
+    has_long_steps: bool,
 }
 
 impl ThickShell {
-    pub fn new(section: &ThickSection, Recipe { material, hourglass, .. }: Recipe) -> Self {
+    pub fn new(section: &ThickSection, Recipe { material, hourglass, options, .. }: Recipe) -> Self {
         let (elasticity, points) = (material.elasticity(), &section.rule.points);
         let profile = |height: f64| if section.parabolic_shear { 1.0 - height * height } else { 1.0 };
         // Either profile gives the shear stiffness SHRF G t. With 5/6, the parabola's stress is Reissner's.
@@ -61,6 +62,7 @@ impl ThickShell {
             },
             layers: points.iter().enumerate().map(layer).collect(),
             stabilisation: (!section.four_columns).then(|| Stabilisation::thick_shell(&elasticity, hourglass.membrane)),
+            has_long_steps: options.has_long_steps,
         }
     }
 
@@ -135,7 +137,10 @@ impl Formulation<8> for ThickShell {
         }
         let mut rates = Variation::of(&x, &v, &rate);
         let tied = assemble(&duals, distortion.correct_rates(&mut rates));
-        let centre = (components(&axes, Sym3::symmetric_part(at_mid_step(&rate, step))) + tied).scale(step);
+        let centre = match self.has_long_steps {
+            true => components(&axes, over_long_step(rate, step).0) + tied.scale(step),
+            false => (components(&axes, Sym3::symmetric_part(at_mid_step(&rate, step))) + tied).scale(step),
+        };
 
         let mut forces = Variation::zero();
         if let Some(stabilisation) = &self.stabilisation {

@@ -25,7 +25,7 @@ impl Balance {
         let (total, done) = (energies.total(), if cycle > 0 { energies.external_work } else { 0.0 });
         let given = *self.initial.get_or_insert(total - done) + energies.external_work;
         // Thermal expansion draws on the internal energy, so a body can move while its total stays at zero.
-        self.peak = self.peak.max(total.abs()).max(energies.matter.whole.kinetic);
+        self.peak = self.peak.max(total.abs()).max(energies.matter.whole.kinetic).max(energies.scale);
         self.worst_gap = self.worst_gap.max((total - given).abs());
         self.drift = if given == 0.0 { 0.0 } else { total / given - 1.0 };
         given

@@ -7,6 +7,7 @@ mod elout;
 mod gceout;
 mod glstat;
 mod health;
+mod impstat;
 mod jntforc;
 mod matsum;
 mod ncforc;
@@ -19,7 +20,7 @@ mod secforc;
 mod sleout;
 mod spcforc;
 mod swforc;
-mod text;
+pub(super) mod text;
 mod tprint;
 
 use std::collections::BTreeMap;
@@ -39,6 +40,7 @@ use crate::deck::Id;
 use crate::model::Interval;
 use crate::parallel::Comm;
 use crate::solver::Solver;
+use crate::state::Clock;
 
 const DATABASES: &[Source] = &[
     Source::Tabulated(&abstat::DATABASE),
@@ -47,6 +49,7 @@ const DATABASES: &[Source] = &[
     Source::Tabulated(&elout::DATABASE),
     Source::Listed(&gceout::DATABASE),
     Source::Listed(&glstat::DATABASE),
+    Source::Listed(&impstat::DATABASE),
     Source::Listed(&jntforc::DATABASE),
     Source::Listed(&matsum::DATABASE),
     Source::Tabulated(&ncforc::DATABASE),
@@ -234,8 +237,17 @@ impl Histories {
         Ok(())
     }
 
-    pub fn is_due(&self, time: f64) -> bool {
-        self.active.iter().any(|active| time >= active.mark.due)
+    pub fn is_due(&self, clock: &Clock) -> bool {
+        self.active.iter().any(|active| active.is_due(clock, false))
+    }
+
+    /// Collective. Has the means of forces start with the last step, whose impulses are yet to be booked.
+    pub fn restart_means(&mut self, comm: &Comm, solver: &Solver) {
+        for Active { database, mark, .. } in &mut self.active {
+            if let Source::Listed(Database { as_rates: true, collect, .. }) = database {
+                mark.previous = Some((solver.clock.last_time, collect(solver, comm, &mut self.balance).values));
+            }
+        }
     }
 
     /// Collective. Samples the histories that are due, or `all` of them.
@@ -243,8 +255,8 @@ impl Histories {
         const MOST_BUFFERED_BYTES: usize = 32 << 20;
         // So that a reader can follow a run that writes few states.
         const LONGEST_BUFFERED: Duration = Duration::from_secs(10);
-        let (time, mut written) = (solver.clock.time, Ok(()));
-        for active in self.active.iter_mut().filter(|active| all || time >= active.mark.due) {
+        let mut written = Ok(());
+        for active in self.active.iter_mut().filter(|active| active.is_due(&solver.clock, all)) {
             let (sampled, name) =
                 (active.sample(solver, comm, &mut self.balance, self.file.as_mut()), active.database.name());
             written =
@@ -291,6 +303,16 @@ impl Histories {
 }
 
 impl Active {
+    /// `all` asks for a sample out of turn.
+    #[inline]
+    fn is_due(&self, clock: &Clock, all: bool) -> bool {
+        if self.database.name() == impstat::DATABASE.name {
+            clock.is_implicit
+        } else {
+            all || clock.time >= self.mark.due
+        }
+    }
+
     /// Collective. Only the first rank has a `file`, and writes.
     fn sample(
         &mut self,

@@ -21,6 +21,10 @@ pub struct Histories {
 }
 
 impl Histories {
+    pub fn is_empty(&self) -> bool {
+        self.elements.is_empty()
+    }
+
     fn push(&mut self, element: u32, history: &[f64]) {
         self.elements.push(element);
         self.rows.push(history.iter().copied());
@@ -44,11 +48,6 @@ impl Split for Histories {
     }
 }
 
-/// A fabric's stress follows from its element's first shape, and a cohesive point has none.
-pub(super) fn keeps_stress(material: &Material) -> bool {
-    material.cohesive().is_none() && material.weave().is_none()
-}
-
 /// An element's points in the order of the cards: stack after stack, each through the thickness.
 pub struct CardPoints<'a> {
     material: &'a Material,
@@ -70,7 +69,7 @@ pub struct CardPoint<'a> {
 impl<'a> CardPoints<'a> {
     /// `None` for an element whose points keep no stress.
     pub fn of(kind: &'a dyn Kind, shape: Shape, position: &[Vec3], history: &[f64]) -> Option<Self> {
-        let (material, mut starts) = (kind.material().filter(|own| keeps_stress(own))?, kind.history_layout().2);
+        let (material, mut starts) = (kind.material().filter(|own| own.keeps_stress())?, kind.history_layout().2);
         let mut stacking = kind.stacking(position, history).unwrap_or_else(|| Stacking::level(Frame::GLOBAL));
         if shape.family() == Family::Beam {
             stacking = Stacking::level(stacking.axes);
