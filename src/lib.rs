@@ -1,4 +1,4 @@
-//! Crumple, an explicit crash and impact solver that runs LS-DYNA keyword decks.
+//! Crumple, a crash and impact solver that runs LS-DYNA keyword decks.
 //!
 //! The `crumple` command runs jobs over MPI ranks, and writes their results. This library has the same solver for one
 //! process: [`Analysis`] loads a deck, steps it and shows its state, with the bits that the command gives.

@@ -465,6 +465,22 @@ def test_an_element_fails_and_the_rest_carries_on(solve):
     assert results.energy_error() < 0.01
 
 
+def test_failure_is_judged_once_the_step_is_balanced(solve):
+    """Both links of a chain are strained past failure. Had one let go in a trial, it would have taken all the stretch."""
+    deck, stretch, hardening = ImplicitDeck(4), 0.2, 20.0
+    brittle = plastic_kinematic(etan=hardening, fs=0.0045, base=(DENSITY, YOUNG, 0.0, YIELD))
+    chain = deck.bar(material=brittle)
+    for axis in "xyz":
+        deck.fix(chain.at(**{axis: 0}), axis)
+    deck.move(chain.at(z=LENGTH), 3, DISPLACEMENT, deck.rising, stretch)
+    results = solve(deck)
+    for element in chain.elements:
+        assert results.series("alive", element).tolist() == [1, 1, 1, 0, 0]
+        plastic = (np.log1p(0.75 * stretch / LENGTH) - YIELD / YOUNG) * (1 - hardening / YOUNG)
+        assert results.series("plastic_strain", element)[3] == approx(plastic, rel=1e-3)
+    assert results.energy_error() < 0.01
+
+
 @tabulated(SECTION, "Section of a cantilever", "`M = F a`")
 def test_a_section_and_a_group_of_nodes_show_the_forces_of_statics(solve):
     deck, force = ImplicitDeck(2), 1e-4

@@ -114,6 +114,15 @@ def test_cantilever(solve, name):
         assert_near(masses[at], share * np.eye(3)[axis], 3e-3)
 
 
+def test_a_pressure_that_no_step_has_applied_leaves_the_modes_alone(solve):
+    deck, length = modal(1), 200.0
+    mesh = plate((length, 2.0), (40, 1))
+    strip = deck.part(mesh, elastic(poisson=0.0), 1.0, form=16)
+    deck.fix(strip.at(x=0))
+    deck.pressure(strip.nodes[mesh.cells], deck.history(lambda _: 1.0, pieces=1), 1e-3)
+    assert Modes(solve(deck)).frequencies[0] == approx(bending_frequency(CLAMPED_ROOTS[0], length, WEAK), rel=3e-3)
+
+
 FREE_BARS = {
     "solids": lambda deck: deck.solid(
         block((100, 2, 1), (40, 1, 1)).mapped(TILT), elastic(poisson=0.0), FORMULATIONS["solid1-ihq6"]

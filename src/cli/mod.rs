@@ -35,7 +35,7 @@ Job lines for LS-DYNA work too, and write into the working folder:
   crumple i=main.k ncpu=4 memory=200m [jobid=NAME]
   crumple r=d3dump01 [i=changes.k]";
 
-/// An explicit crash and impact solver for LS-DYNA keyword decks. Start it under mpirun or srun for more ranks.
+/// A crash and impact solver for LS-DYNA keyword decks. Start it under mpirun or srun for more ranks.
 #[derive(Parser)]
 #[command(name = "crumple", version, after_help = AFTER_HELP)]
 struct Cli {

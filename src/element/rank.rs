@@ -140,7 +140,7 @@ impl RankElements {
             let batch = unsafe { Batch::new(&groups[group].blocks, range) };
             kinds.kinds[groups[group].kind as usize].sweep(batch, cycle, findings);
         });
-        for &element in findings.iter().filter(|_| !limits.is_trial).flat_map(|findings| &findings.deleted) {
+        for &element in findings.iter().flat_map(|findings| &findings.deleted) {
             let Place { group, slot } = self.places[element as usize];
             groups[group as usize].blocks.delete(slot as usize);
         }

@@ -44,7 +44,7 @@ pub struct Limits {
     /// Elements of these families are deleted when their step falls below `least_step`, or they turn inside out.
     pub eroding: Vec<Family>,
     pub least_step: f64,
-    /// An element that fails loses its force, but is not deleted yet.
+    /// An element that fails keeps its force, since only a balanced state may delete it.
     pub is_trial: bool,
 }
 
@@ -129,7 +129,8 @@ impl<F: Formulation<N>, const N: usize> Kernel for (&F, Sweep<'_, N>) {
             if failed != 0 {
                 rarely();
                 let stopping = if formulation.material().failure_stops() { response.failed.bits() & live } else { 0 };
-                let (failed, element) = (failed & !stopping, |slot: u32| blocks.elements[slot as usize]);
+                let (failed, element) =
+                    (if limits.is_trial { 0 } else { failed & !stopping }, |slot: u32| blocks.elements[slot as usize]);
                 findings.faults.extend(slots::<R>(block, stopping).map(|slot| (Fault::StrainLimit, element(slot))));
                 findings.deleted.extend(slots::<R>(block, failed).map(element));
                 live &= !failed;

@@ -93,7 +93,7 @@ impl Tangents<'_> {
         }
     }
 
-    /// An element that is deleted, or fails in this step, gets an empty one.
+    /// An element that is deleted gets an empty one.
     fn matrices(&self, kind: &dyn Kind, source: &Blocks, range: Range<usize>) -> Vec<Vec<f64>> {
         let (lanes, corners, freedoms) = (lane_count(), kind.corners(), self.freedoms(source.family));
         let first_slot = range.start * lanes;
@@ -114,7 +114,7 @@ impl Tangents<'_> {
         }
 
         let (start, size) = (blocks.history.clone(), 3 * corners * freedoms.len());
-        let limits = Limits { step_scale: f64::INFINITY, ..Limits::default() };
+        let limits = Limits { step_scale: f64::INFINITY, is_trial: true, ..Limits::default() };
         let mut findings = Findings { stable_step: f64::INFINITY, faults: Vec::new(), deleted: Vec::new() };
         let mut matrices = vec![vec![0.0; size * size]; count];
         for column in 0..size {
@@ -148,9 +148,8 @@ impl Tangents<'_> {
             }
         }
 
-        findings.deleted.iter().for_each(|&slot| matrices[slot as usize].clear());
         for (slot, matrix) in matrices.iter_mut().enumerate() {
-            if matrix.is_empty() || !source.is_alive(first_slot + slot) || !matrix.iter().sum::<f64>().is_finite() {
+            if !source.is_alive(first_slot + slot) || !matrix.iter().sum::<f64>().is_finite() {
                 matrix.clear();
                 continue;
             }

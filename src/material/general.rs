@@ -145,7 +145,7 @@ impl General {
         }
         if let Some(flag) = layout.flag {
             own[at(flag)] = R::splat(1.0).only(point.failed);
-            (point.stress, point.failed) = (point.stress.only(!point.failed), R::Mask::of_bits(0));
+            (point.relieved, point.failed) = (point.failed, R::Mask::of_bits(0));
         }
         free
     }

@@ -48,6 +48,8 @@ pub struct SolidIncrement<R> {
     /// Keeps the rotation's quadratic term.
     pub second_order: bool,
     pub step: f64,
+    /// A point that fails still carries its stress in this step, so that an iteration sees no jump.
+    pub fails_late: bool,
 }
 
 pub struct SolidStress<R: Real> {
@@ -64,6 +66,7 @@ pub struct SectionStrain<R> {
     /// The components xx, yy and xy.
     pub bending: Vec3<R>,
     pub step: f64,
+    pub fails_late: bool,
 }
 
 /// Means through the thickness.
@@ -93,6 +96,7 @@ pub struct BeamStrain<R> {
     /// The section's size along s and t.
     pub reach: [R; 2],
     pub step: f64,
+    pub fails_late: bool,
 }
 
 /// Means over a cross-section.
@@ -211,7 +215,7 @@ fn solid<R: Real>(law: &impl Integrable, history: &mut [R], increment: &SolidInc
     let mut point = Point::new(before, common[PLASTIC_STRAIN], variables);
     let strain = law.turned_strain(increment);
     law.update(&mut point, strain, increment.step);
-    let failed = store(&mut point, common);
+    let failed = store(&mut point, common, increment.fails_late);
     let work = (before + point.stress).contract(strain) * 0.5;
     SolidStress { stress: point.stress, work, failed }
 }
@@ -245,7 +249,7 @@ fn shell<R: Real>(
         let (strain, before) = (section.at(height), Sym3::load(common));
         let mut point = Point::new(before, common[PLASTIC_STRAIN], variables);
         let thinning = law.update_plane_stress(&mut point, strain, section.step);
-        sum.failed = sum.failed & store(&mut point, common);
+        sum.failed = sum.failed & store(&mut point, common, section.fails_late);
         sum.work = (before + point.stress).contract(strain).mul_add(R::splat(0.5 * weight), sum.work);
         let stress = point.stress;
         sum.mean = stress.mul_add(R::splat(weight), sum.mean);
@@ -270,7 +274,7 @@ fn beam<R: Real>(law: &impl Integrable, history: &mut [R], fibres: &[Fibre], str
         let (place, strain) = section.at(fibre);
         let mut point = Point::new(Sym3::load(common), common[PLASTIC_STRAIN], variables);
         sum.lateral_strain += law.update_beam(&mut point, strain, section.step) * fibre.weight;
-        sum.failed = sum.failed & store(&mut point, common);
+        sum.failed = sum.failed & store(&mut point, common, section.fails_late);
         let traction = point.stress.columns()[0].scale(fibre.weight);
         sum.traction += traction;
         sum.moment += place.cross(traction);
@@ -278,13 +282,23 @@ fn beam<R: Real>(law: &impl Integrable, history: &mut [R], fibres: &[Fibre], str
     sum
 }
 
-/// Relieves the failed lanes of their stress, writes the point back, and gives those lanes.
+/// Of the lanes that have `failed`, those that carry nothing in this step. Earlier failures have left no stress `before` it.
 #[inline(always)]
-fn store<R: Real>(point: &mut Point<R>, common: &mut [R]) -> R::Mask {
-    if point.failed.any() {
-        point.stress = point.stress.only(!point.failed);
+pub(super) fn gone<R: Real>(failed: R::Mask, before: Sym3<R>, fails_late: bool) -> R::Mask {
+    if fails_late { failed & !before.contract(before).gt(R::zero()) } else { failed }
+}
+
+/// Relieves the failed lanes of their stress, writes the point back, and gives those that count for the element.
+#[inline(always)]
+fn store<R: Real>(point: &mut Point<R>, common: &mut [R], fails_late: bool) -> R::Mask {
+    let relieved = point.failed | point.relieved;
+    if relieved.any() {
+        let gone = gone(relieved, Sym3::load(common), fails_late);
+        point.stress.only(!relieved).store(common);
+        point.stress = point.stress.only(!gone);
+    } else {
+        point.stress.store(common);
     }
-    point.stress.store(common);
     common[PLASTIC_STRAIN] = point.plastic_strain;
     point.failed
 }

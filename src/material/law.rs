@@ -16,12 +16,15 @@ pub struct Point<'a, R: Real> {
     pub temperature: [R; 2],
     /// The lanes that carry no stress any more. It comes in empty, so the law sets it in every step.
     pub failed: R::Mask,
+    /// The same, for a point whose failure the element counts by a flag.
+    pub relieved: R::Mask,
 }
 
 impl<'a, R: Real> Point<'a, R> {
     #[inline(always)]
     pub fn new(stress: Sym3<R>, plastic_strain: R, variables: &'a mut [R]) -> Self {
-        Self { stress, plastic_strain, variables, temperature: [R::zero(); 2], failed: R::Mask::of_bits(0) }
+        let none = R::Mask::of_bits(0);
+        Self { stress, plastic_strain, variables, temperature: [R::zero(); 2], failed: none, relieved: none }
     }
 }
 

@@ -68,6 +68,7 @@ impl Draft {
         if conditions.interfaces.iter().any(|own| own.constrained_nodes().next().is_some()) {
             deck.substitute(at, "in implicit steps, contact by constraint runs as a penalty");
         }
+        deck.note(at, "implicit steps have hourglass stiffness in place of any viscosity, and no bulk viscosity");
         let mut materials = parts.library.materials_by_part();
         if let Some((part, _)) = materials.find(|own| !implicit.has_rate_effects && own.1.may_keep_rate_effects()) {
             let kept = "keeps any rate effect at the rates of the deck's own time, in place of losing it";

@@ -144,6 +144,7 @@ impl Formulation<2> for Integrated {
             curvature: turn * per_length,
             reach: [own[REACH], own[REACH + 1]],
             step,
+            fails_late: self.has_long_steps,
         };
         let stress = self.material.beam(points, &self.profile.fibres, &strain);
         let mut resultants =

@@ -202,7 +202,12 @@ impl BeamSection {
     ) -> Arc<dyn Kind> {
         let mass_per_length = self.mass_per_length;
         match &self.form {
-            Form::Truss => kind_of(Truss { stiffening: material.stiffening_at(), material, mass_per_length }),
+            Form::Truss => kind_of(Truss {
+                stiffening: material.stiffening_at(),
+                material,
+                mass_per_length,
+                has_long_steps: options.has_long_steps,
+            }),
             Form::Integrated(profile) => {
                 kind_of(Integrated::new(material, profile.clone(), mass_per_length, preload.cloned(), options))
             }

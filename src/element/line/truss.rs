@@ -18,6 +18,7 @@ pub struct Truss {
     pub mass_per_length: f64,
     /// Where the point holds the factor on its first wave speed, if it stiffens.
     pub stiffening: Option<usize>,
+    pub has_long_steps: bool,
 }
 
 impl Formulation<2> for Truss {
@@ -57,8 +58,13 @@ impl Formulation<2> for Truss {
         let strain = (corners.velocity[1] - corners.velocity[0]).dot(middle) * step / middle.norm_squared();
         let (before, zero) = (point[0] * own[AREA], R::zero());
 
-        let increment =
-            BeamStrain { axis: Vec3::new(strain, zero, zero), curvature: Vec3::zero(), reach: [zero; 2], step };
+        let increment = BeamStrain {
+            axis: Vec3::new(strain, zero, zero),
+            curvature: Vec3::zero(),
+            reach: [zero; 2],
+            step,
+            fails_late: self.has_long_steps,
+        };
         let stress = self.material.beam(point, &[Fibre { s: 0.0, t: 0.0, weight: 1.0 }], &increment);
         own[AREA] *= (stress.lateral_strain + 1.0) / (-stress.lateral_strain + 1.0);
 

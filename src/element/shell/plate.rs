@@ -278,7 +278,11 @@ impl Shell {
     /// Takes one stack of points through the step.
     #[inline(always)]
     pub fn stress<R: Real>(&self, stack: &mut [R], Profile { middle, bending }: Profile<R>, step: f64) -> Outcome<R> {
-        let section = self.material.shell(stack, &self.rule, &SectionStrain { middle, bending, step });
+        let section = self.material.shell(
+            stack,
+            &self.rule,
+            &SectionStrain { middle, bending, step, fails_late: self.has_long_steps },
+        );
         Outcome {
             stress: Profile { middle: section.mean, bending: section.moment },
             work: section.work,

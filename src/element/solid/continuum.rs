@@ -63,7 +63,7 @@ impl Continuum {
             let middle = at_mid_step(rate, step);
             (Sym3::symmetric_part(middle).scale(step), curl(&middle).scale(0.5 * step))
         };
-        SolidIncrement { strain, angle, second_order: self.second_order, step }
+        SolidIncrement { strain, angle, second_order: self.second_order, step, fails_late: self.has_long_steps }
     }
 
     /// The largest density and sound speed of the `points`, if they keep their own.

@@ -170,7 +170,7 @@ impl Formulation<8> for ThickShell {
                 let state = self.material.of_point(index).shell_of_one(
                     point,
                     &rule.points,
-                    &SectionStrain { middle, bending, step },
+                    &SectionStrain { middle, bending, step, fails_late: self.has_long_steps },
                 );
                 stress = stress + Sym3 { yz: state.mean.yz * *shear, zx: state.mean.zx * *shear, ..state.mean };
                 (moment, work, broken) = (moment + state.moment, work + state.work, broken & state.failed);

@@ -60,15 +60,20 @@ impl<'a> Specimen<'a> {
         }
         let failed = match self.family {
             Family::Shell => {
-                let strain =
-                    SectionStrain { middle: Sym3 { zz: 0.0, ..strain }, bending: Vec3::zero(), step: duration };
+                let strain = SectionStrain {
+                    middle: Sym3 { zz: 0.0, ..strain },
+                    bending: Vec3::zero(),
+                    step: duration,
+                    fails_late: false,
+                };
                 let section = self.material.shell(&mut history, &Quadrature { points: vec![(0.0, 1.0)] }, &strain);
                 increment.zz = section.thickness_strain;
                 section.failed
             }
             Family::Beam => {
                 let axis = Vec3::new(strain.xx, 2.0 * strain.xy, 2.0 * strain.zx);
-                let strain = BeamStrain { axis, curvature: Vec3::zero(), reach: [1.0; 2], step: duration };
+                let strain =
+                    BeamStrain { axis, curvature: Vec3::zero(), reach: [1.0; 2], step: duration, fails_late: false };
                 let section = self.material.beam(&mut history, &[Fibre { s: 0.0, t: 0.0, weight: 1.0 }], &strain);
                 (increment.yy, increment.zz) = (section.lateral_strain, section.lateral_strain);
                 section.failed
@@ -79,7 +84,8 @@ impl<'a> Specimen<'a> {
                     Some(_) => Quaternion::of_small_angle(turn).halved().frame().tensor_to_local(strain),
                     None => strain,
                 };
-                let increment = SolidIncrement { strain, angle: turn, second_order: true, step: duration };
+                let increment =
+                    SolidIncrement { strain, angle: turn, second_order: true, step: duration, fails_late: false };
                 self.material.solid(&mut history, &increment).failed
             }
         };

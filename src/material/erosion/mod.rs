@@ -87,9 +87,11 @@ impl Eroding {
             let increment = Sym3 { zz: state.thickness_strain, ..strain.at(height) };
             let failed = self.erosion.judge(point, own, increment, true, strain.step);
             if let Quorum::Relieved(_) = self.erosion.quorum {
-                (state.mean, state.moment) = (state.mean.only(!failed), state.moment.only(!failed));
-                state.mean.store(point);
-                state.work = R::select(failed, before.contract(increment) * 0.5, state.work);
+                let gone = super::integrate::gone(failed, before, strain.fails_late);
+                // The sum turns -0 into 0, as that of the mean does.
+                (Sym3::load(point) + Sym3::zero()).only(!failed).store(point);
+                (state.mean, state.moment) = (state.mean.only(!gone), state.moment.only(!gone));
+                state.work = R::select(gone, before.contract(increment) * 0.5, state.work);
                 state.failed = state.failed | failed;
             }
             let weight = R::splat(weight);

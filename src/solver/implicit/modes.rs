@@ -113,7 +113,9 @@ impl Solver {
         let multipliers = &state.system.numbering.fold(comm, &kinematics.reduction, &mut forces.clone());
         let (slope, step, masses) =
             (Slope::Elastic, SLOW * self.setup.scales.step, Vec::from_iter(self.mass_tensors(comm, sites)));
-        let at = Linearisation { delta: &zeros, forces: &forces, multipliers, slope, step, contact: None };
+        // Until a step has balanced them, loads would turn with the model while no stress answers.
+        let of_loads = if self.clock.cycle == 0 { Slope::Unstressed } else { slope };
+        let at = Linearisation { delta: &zeros, forces: &forces, multipliers, slope: of_loads, step, contact: None };
         let (mut stiffness, mut mass) = (self.patches(comm, state, &kinematics, at), Patches::default());
         // The outputs expect impulses of the joints.
         self.note_impulses(&kinematics, multipliers, self.clock.span());
