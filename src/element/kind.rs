@@ -46,6 +46,11 @@ pub trait Kind: Send + Sync {
         Vec::new()
     }
 
+    /// Whether it is a shell that bends, but has no spring against the spin about its normal.
+    fn lacks_drilling(&self) -> bool {
+        false
+    }
+
     /// Where the history holds the work of a preload.
     fn preload_work(&self) -> Option<usize> {
         None
@@ -148,5 +153,9 @@ impl<F: Formulation<N>, const N: usize> Kind for WithNodes<F, N> {
 
     fn preload_work(&self) -> Option<usize> {
         self.0.preload_work()
+    }
+
+    fn lacks_drilling(&self) -> bool {
+        self.0.lacks_drilling()
     }
 }

@@ -135,6 +135,11 @@ pub trait Formulation<const N: usize>: Send + Sync + 'static {
     /// Where the history of each of the material's points starts.
     fn points(&self) -> Vec<usize>;
 
+    /// Whether it is a shell that bends, but has no spring against the spin about its normal.
+    fn lacks_drilling(&self) -> bool {
+        false
+    }
+
     /// Where the history holds the work of a preload.
     fn preload_work(&self) -> Option<usize> {
         None

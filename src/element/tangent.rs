@@ -158,7 +158,7 @@ impl Tangents<'_> {
             if let Some(material) = material.filter(|_| self.drilling > 0.0) {
                 let position = Vec::from_iter((0..corners).map(|corner| nodes.position[at(slot, corner)].vector()));
                 let modulus = self.drilling * material.elasticity().young;
-                drilling::stabilise(matrix, &position, modulus, start.get(slot, THICKNESS));
+                drilling::stabilise(matrix, &position, [modulus, start.get(slot, THICKNESS)], !kind.lacks_drilling());
             }
         }
         matrices

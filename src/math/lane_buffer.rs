@@ -92,10 +92,12 @@ impl LaneBuffer {
 
     pub fn set_item(&mut self, item: usize, values: &[f64]) {
         assert_eq!(values.len(), self.width);
-        for (index, &value) in values.iter().enumerate() {
-            let flat = self.position(item, index);
-            self.lines[flat / MAX_LANES].0.get_mut()[flat % MAX_LANES] = value;
-        }
+        values.iter().enumerate().for_each(|(index, &value)| self.set(item, index, value));
+    }
+
+    pub fn set(&mut self, item: usize, index: usize, value: f64) {
+        let flat = self.position(item, index);
+        self.lines[flat / MAX_LANES].0.get_mut()[flat % MAX_LANES] = value;
     }
 
     /// The vectors of some blocks, for one of the threads that share the buffer.

@@ -262,6 +262,10 @@ impl Solver {
             means.update(&mut self.nodes, &self.elements, self.clock.last_step);
         }
         self.tighten_bolts();
+        if let Some(controls) = self.setup.controls.implicit.as_ref().filter(|_| self.clock.is_implicit) {
+            let (step, factor) = (self.clock.last_step, controls.matrix.drilling);
+            self.elements.resist_drilling(&self.share.mesh, &self.nodes, step, factor);
+        }
 
         let Self { nodes, elements, contact, clock, timers, conditions, halo, limits, .. } = self;
         elements.begin_cycle();

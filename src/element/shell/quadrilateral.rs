@@ -43,6 +43,10 @@ impl Formulation<4> for Quadrilateral {
         &self.shell.material
     }
 
+    fn lacks_drilling(&self) -> bool {
+        !self.shell.is_membrane
+    }
+
     fn width(&self) -> usize {
         RESISTED + self.shell.points_width(1)
     }

@@ -81,6 +81,10 @@ impl Formulation<3> for Triangle {
         &self.shell.material
     }
 
+    fn lacks_drilling(&self) -> bool {
+        !self.shell.is_membrane
+    }
+
     fn width(&self) -> usize {
         self.own_width() + self.shell.points_width(1)
     }
