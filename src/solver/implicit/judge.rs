@@ -8,6 +8,8 @@ use crate::state::{DofVector, Freedom};
 
 /// Whatever the deck's tolerances, no more than this share of the forces is left unbalanced.
 const LARGEST_RESIDUAL: f64 = 0.01;
+/// Or this share, where the forces jump, if a correction has no more than this share of the step's energy.
+const AT_A_JUMP: [f64; 2] = [0.1, 1e-3];
 /// Where there are next to no loads, the forces count as this share of the step's first residual or the run's peak.
 const LEAST_LOAD: f64 = 0.01;
 /// Or as this share of the largest forces on the way, where the constraints move the model without straining it.
@@ -62,6 +64,12 @@ impl Judge {
 
     pub fn residual_ratio(&self, trial: &Trial) -> f64 {
         trial.imbalance / trial.load.max(self.least_load).max(self.noise).max(f64::MIN_POSITIVE)
+    }
+
+    /// Whether these ratios will do where the forces jump, so that no state has a small residual.
+    pub fn is_enough_at_a_jump(&self, [size, energy, residual]: [f64; 3]) -> bool {
+        let [displacement, work, balance] = self.tolerances;
+        size <= displacement && energy <= work.min(AT_A_JUMP[1]) && residual <= balance.min(AT_A_JUMP[0])
     }
 
     /// Collective. The `correction`, whose product with the residual was `energy`, has led to the trial. Gives the three

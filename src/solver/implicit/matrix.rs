@@ -135,7 +135,7 @@ impl Solver {
     }
 
     /// Whether what is free now may come to rest on something.
-    fn may_touch(&self) -> bool {
+    pub(super) fn may_touch(&self) -> bool {
         !(self.is_released() || (self.contact.is_empty() && self.walls.is_empty() && self.entities.is_empty()))
     }
 }

@@ -89,6 +89,7 @@ pub struct Progress {
     pub energy_scale: f64,
     pub(super) has_warned_of_rounding: bool,
     pub(super) has_warned_of_instability: bool,
+    pub(super) has_warned_of_jumps: bool,
     pub(super) bodies: Vec<Vec<f64>>,
 }
 

@@ -14,6 +14,9 @@ use crate::state::DofVector;
 
 /// A careful attempt may form this many times MAXREF matrices.
 const CAREFUL_MATRICES: u32 = 3;
+/// The forces jump if so many new matrices give a small correction of which less than this share can be taken.
+const MOST_BLOCKS: u32 = 3;
+const BLOCKED: f64 = 0.5;
 
 /// An iteration's correction, energy and residual, each as a share of what it is held against.
 #[derive(Clone, Copy)]
@@ -34,6 +37,7 @@ pub(super) struct Record {
     /// Where the residual was largest, if the attempt has failed.
     pub diagnosis: String,
     pub is_forced: bool,
+    pub is_at_a_jump: bool,
     /// The rounding of the forces, and the energy of the step, as the last iteration was judged.
     pub noise: f64,
     pub energy: f64,
@@ -132,6 +136,7 @@ impl Attempt<'_> {
             && !self.is_open();
         let mut next_direction = keeps_matrix.then(|| self.solve(&trial.residual, false)).transpose()?;
         let (mut secants, mut uses, mut on_reforming) = (Secants::new(controls.update), 0, trial.imbalance);
+        let mut blocks = 0;
         loop {
             let has_new_matrix = next_direction.is_none();
             if has_new_matrix && record.effort.reformations > controls.most_reformations {
@@ -164,7 +169,11 @@ impl Attempt<'_> {
                 found.inspect_err(|_| record.diagnosis = self.diagnose(&record.slack, &trial))?;
             let (ratios, has_converged) = judge.judge(self, &next, &way.motion, energy);
             record.note(Norms { ratios, taken: share, has_new_matrix }, &judge, controls.is_verbose, say);
-            if has_converged {
+            // A node in a crease is pushed by either facet in turn, and the line search ends between them.
+            let is_blocked = has_new_matrix && !record.is_indefinite && share < BLOCKED && self.solver.may_touch();
+            blocks += u32::from(is_blocked && judge.is_enough_at_a_jump(ratios));
+            record.is_at_a_jump = !has_converged && blocks == MOST_BLOCKS;
+            if has_converged || record.is_at_a_jump {
                 return Ok(next);
             }
 

@@ -278,6 +278,13 @@ impl Solver {
                 clock.time
             )));
         }
+        if record.is_at_a_jump && !std::mem::replace(&mut progress.has_warned_of_jumps, true) {
+            let (time, left) = (clock.time, 100.0 * progress.residual);
+            say(Remark::Warning(format!(
+                "at time {time:.6e} a contact force jumps between facets, and {left:.1}% of the forces is left unbalanced; \
+                 impstat has the residual of every step"
+            )));
+        }
         if record.is_forced {
             let (time, diagnosis) = (clock.time, &record.diagnosis);
             say(Remark::Warning(format!(
