@@ -14,9 +14,9 @@ PREFACE = """\
 # Verification
 
 `make verification` runs these cases and writes this page, so every result is measured. It does not depend on the
-machine, the ranks or the threads. Each case names its test, whose file has the model. The bound is what that test
-holds; a row without one is shown for comparison. Units are mm, ms and kg, except in published problems, which keep
-theirs. Published figures are quoted second-hand.
+machine, the ranks or the threads, but for the last digits of implicit ones. Each case names its test, whose file has
+the model. The bound is what that test holds; a row without one is shown for comparison. Units are mm, ms and kg,
+except in published problems, which keep theirs. Published figures are quoted second-hand.
 
 This is the part of the tests that comes down to one figure. The patch tests, rigid rotations and stability checks are
 described with [solids](solids.md#verification) and [shells](shells.md#verification), and the other cases with
