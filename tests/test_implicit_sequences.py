@@ -10,11 +10,11 @@ from pytest import approx
 
 import implicit
 from beams import law, springs
-from deck import DISPLACEMENT
+from deck import DISPLACEMENT, Deck
 from figures import agrees, tabulated
 from launch import crumple, run
 from materials import DENSITY, YIELD, YOUNG, elastic, plastic_kinematic
-from meshes import block
+from meshes import block, plate
 from preload import BOTH_PHASES, GRAVITY, PRELOAD_ALONE, bolt, include_dynain, phased, relax, write_dynain
 from scenarios_bodies import rigid
 from test_verify_bodies import CUBE, assert_near
@@ -225,6 +225,21 @@ def test_seamless_springback_drops_tools_loads_and_other_parts(solve):
     assert not results.field("alive", scrap.elements).any()
     assert results.summary["implicit"]["steps"] == 2
     assert results.energy_error() < 0.01
+
+
+def test_a_dented_plate_of_one_point_shells_springs_back_in_one_step(solve):
+    """Where such shells meet at a slight angle, next to nothing of their own resists the spin about their normal."""
+    deck = Deck(end=0.2)
+    sheet = deck.part(plate((100, 80), (10, 8)), BILINEAR, 1.0)
+    x, y, _ = sheet.points.T
+    is_edge = (x % 100 == 0) | (y % 80 == 0)
+    deck.fix(sheet.nodes[is_edge], "xyz")
+    deck.throw(sheet.nodes[np.hypot(x - 40, y - 30) < 15], (0, 0, -100))
+    deck.add("CONTROL_IMPLICIT_GENERAL", [2])
+    results = solve(deck)
+    assert results.field("plastic_strain").max() > 0.005
+    assert (results.summary["implicit"]["steps"], results.summary["implicit"]["retries"]) == (1, 0)
+    assert results.history("impstat")["residual"][-1] < 0.01
 
 
 def test_seamless_springback_gives_its_nodes_their_supports(solve):
