@@ -466,7 +466,7 @@ def test_an_element_fails_and_the_rest_carries_on(solve):
 
 
 def test_failure_is_judged_once_the_step_is_balanced(solve):
-    """Both links of a chain are strained past failure. Had one let go in a trial, it would have taken all the stretch."""
+    """Both links of a chain pass their failure. Had one let go in a trial, it would have taken all the stretch."""
     deck, stretch, hardening = ImplicitDeck(4), 0.2, 20.0
     brittle = plastic_kinematic(etan=hardening, fs=0.0045, base=(DENSITY, YOUNG, 0.0, YIELD))
     chain = deck.bar(material=brittle)
